@@ -1,0 +1,1 @@
+//! Categorial grammars.

@@ -1,0 +1,69 @@
+//! The inputs of a string query: the words after `--`, or the lines of `--batch`.
+
+use std::io::BufRead;
+use std::time::Instant;
+
+use super::report::{Exit, Report, Subject};
+use super::{files, interrupt, output};
+use crate::{Error, Result};
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Input")]
+pub(super) struct InputFlags {
+    /// Answer each {"input": "..."} line of standard input, on a line of JSON
+    #[arg(long, conflicts_with = "input")]
+    pub(super) batch: bool,
+    /// The input; put `--` before it
+    #[arg(value_name = "INPUT")]
+    input: Vec<String>,
+}
+
+#[derive(serde::Deserialize)]
+struct BatchLine {
+    input: String,
+}
+
+impl InputFlags {
+    /// The input given on the command line.
+    pub(super) fn single(&self) -> Result<String> {
+        if self.input.is_empty() {
+            return Err(Error::new("no input: give one after `--` (\"\" is the empty input), or use --batch"));
+        }
+        Ok(self.input.join(" "))
+    }
+
+    /// Calls `answer(input, as_json)` on each input; it prints its own report. `--batch` implies JSON, and there an
+    /// input that cannot be used gets an `error` report while the rest go on.
+    pub(super) fn answer_each(&self, json: bool, mut answer: impl FnMut(&str, bool) -> Result<Exit>) -> Result<Exit> {
+        if !self.batch {
+            let (began, input) = (Instant::now(), self.single()?);
+            return answer(&input, json)
+                .or_else(|error| if json { Ok(refuse(input, &error, began)) } else { Err(error) });
+        }
+        let mut worst = Exit::Answered;
+        for (number, line) in (1..).zip(std::io::stdin().lock().split(b'\n')) {
+            let line = line.map_err(|cause| Error::new(cause.to_string()).in_file("standard input"))?;
+            let line = line.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&line).trim_ascii();
+            if line.is_empty() {
+                continue;
+            }
+            let began = Instant::now();
+            worst = worst.max(match serde_json::from_slice(line) {
+                Ok(BatchLine { input }) => answer(&input, true).unwrap_or_else(|error| refuse(input, &error, began)),
+                Err(cause) => {
+                    let error = files::json_error(&cause).at_line(number).in_file("standard input");
+                    refuse(String::from_utf8_lossy(line).into_owned(), &error, began)
+                }
+            });
+            if interrupt::requested() {
+                break;
+            }
+        }
+        Ok(worst)
+    }
+}
+
+fn refuse(input: String, error: &Error, began: Instant) -> Exit {
+    output::print_json(&Report::error(Subject::Input(input), error, began));
+    Exit::Unusable
+}

@@ -1,0 +1,69 @@
+//! The command line. All of its I/O is here; the algorithms are not. Not part of the library's API.
+
+mod categorial;
+mod files;
+mod flags;
+mod inputs;
+mod interrupt;
+mod mathml;
+mod output;
+mod report;
+mod treebank;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Result;
+use report::Exit;
+
+#[derive(Parser)]
+#[command(name = "gramend", version, about)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Learn a model
+    #[command(subcommand)]
+    Train(Train),
+    #[command(flatten)]
+    Treebank(treebank::Command),
+    #[command(flatten)]
+    Mathml(mathml::Command),
+    #[command(flatten)]
+    Categorial(categorial::Command),
+}
+
+#[derive(Subcommand)]
+enum Train {
+    #[command(flatten)]
+    Treebank(treebank::Train),
+    #[command(flatten)]
+    Mathml(mathml::Train),
+}
+
+impl Command {
+    fn run(self) -> Result<Exit> {
+        match self {
+            Self::Train(Train::Treebank(command)) => command.run(),
+            Self::Train(Train::Mathml(command)) => command.run(),
+            Self::Treebank(command) => command.run(),
+            Self::Mathml(command) => command.run(),
+            Self::Categorial(command) => command.run(),
+        }
+    }
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    interrupt::install();
+    let exit = command.run().unwrap_or_else(|error| {
+        output::error(&error);
+        Exit::Unusable
+    });
+    ExitCode::from(if interrupt::requested() { interrupt::EXIT_STATUS } else { exit as u8 })
+}

@@ -1,0 +1,22 @@
+//! The treebank commands.
+
+use super::report::Exit;
+use crate::Result;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {}
+
+impl Command {
+    pub(super) fn run(self) -> Result<Exit> {
+        match self {}
+    }
+}
+
+#[derive(clap::Subcommand)]
+pub(super) enum Train {}
+
+impl Train {
+    pub(super) fn run(self) -> Result<Exit> {
+        match self {}
+    }
+}

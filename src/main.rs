@@ -1,0 +1,5 @@
+//! The `gramend` command.
+
+fn main() -> std::process::ExitCode {
+    gramend::cli::main()
+}
