@@ -9,12 +9,27 @@ mod categorial;
 pub mod cli;
 mod deadline;
 mod error;
+mod forest;
+mod grammar;
+mod lattice;
+mod markup;
 mod math;
+mod query;
+mod recognise;
+mod sample;
 mod sat;
 mod source;
 mod stack;
 mod stored;
+mod tensor;
+#[cfg(test)]
+mod testing;
+mod tree;
 mod treebank;
 
 pub use error::{Error, Result};
+pub use grammar::{Grammar, Warning};
+pub use query::{Answer, Answers, Engine, Options};
 pub use sat::SolverKind;
+pub use source::edit::Edit;
+pub use tree::Tree;

@@ -3,10 +3,12 @@
 mod categorial;
 mod files;
 mod flags;
+mod grammars;
 mod inputs;
 mod interrupt;
 mod mathml;
 mod output;
+mod query;
 mod report;
 mod treebank;
 
@@ -26,6 +28,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    #[command(flatten)]
+    Query(query::Command),
     /// Learn a model
     #[command(subcommand)]
     Train(Train),
@@ -48,6 +52,7 @@ enum Train {
 impl Command {
     fn run(self) -> Result<Exit> {
         match self {
+            Self::Query(command) => command.run(),
             Self::Train(Train::Treebank(command)) => command.run(),
             Self::Train(Train::Mathml(command)) => command.run(),
             Self::Treebank(command) => command.run(),

@@ -18,6 +18,10 @@ pub(super) fn print(styled: &str) {
     write_or_exit(anstream::stdout().lock(), styled.as_bytes());
 }
 
+pub(super) fn has_colour() -> bool {
+    anstream::AutoStream::choice(&std::io::stdout()) != anstream::ColorChoice::Never
+}
+
 /// Prints data as it is.
 pub(super) fn print_bytes(bytes: &[u8]) {
     write_or_exit(std::io::stdout().lock(), bytes);

@@ -1,0 +1,88 @@
+//! The flags of string and tree queries.
+
+use std::path::PathBuf;
+
+use crate::cli::flags::SearchFlags;
+use crate::cli::{grammars, interrupt};
+use crate::query::Sampling;
+use crate::{Engine, Grammar, Options, Result};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Grammar")]
+pub(super) struct GrammarFlags {
+    /// A .tidy or .lark file
+    #[arg(long, short, value_name = "FILE")]
+    grammar: Option<PathBuf>,
+    /// Start from this nonterminal
+    #[arg(long, value_name = "X")]
+    start: Option<String>,
+}
+
+impl GrammarFlags {
+    pub(super) fn load(&self) -> Result<Option<Grammar>> {
+        self.grammar.as_deref().map(|path| grammars::load(path, self.start.as_deref())).transpose()
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct HoleFlags {
+    /// Fill each hole with exactly one token
+    #[arg(long)]
+    exact: bool,
+    /// Let holes and edits put in `<X>` for a whole phrase
+    #[arg(long)]
+    stubs: bool,
+}
+
+impl HoleFlags {
+    pub(super) fn apply(&self, options: Options) -> Options {
+        Options { exact: self.exact, stubs: self.stubs, ..options }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct EngineFlags {
+    /// How answers are enumerated
+    #[arg(long, value_enum, default_value_t)]
+    engine: Engine,
+    /// Also give the exact number of answers
+    #[arg(long)]
+    count: bool,
+    /// Draw N answers at random, with replacement, and say how often each came up
+    #[arg(long, value_name = "N", conflicts_with_all = ["all", "top", "engine"], value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    sample: Option<u32>,
+    /// In a sample, multiply an answer's weight by W for each such token (for a tree, each such node)
+    #[arg(long, value_name = "SYMBOL=W", requires = "sample", allow_hyphen_values = true, value_parser = symbol_weight)]
+    weight: Vec<(String, f64)>,
+    /// In a sample, multiply a repair's weight by W, at most 1, for each edit
+    #[arg(long, value_name = "W", requires = "sample", default_value_t = 1.0, value_parser = edit_weight)]
+    edit_weight: f64,
+}
+
+fn symbol_weight(text: &str) -> Result<(String, f64), &'static str> {
+    let (symbol, weight) = text.rsplit_once('=').ok_or("write SYMBOL=WEIGHT")?;
+    let weight = weight.parse().ok().filter(|weight: &f64| weight.is_finite() && *weight >= 0.0);
+    Ok((symbol.to_owned(), weight.ok_or("the weight must be a number, 0 or more")?))
+}
+
+fn edit_weight(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&weight| weight > 0.0 && weight <= 1.0).ok_or("it must be above 0 and at most 1")
+}
+
+impl EngineFlags {
+    pub(super) fn options(&self, search: &SearchFlags) -> Options {
+        let sampling =
+            |draws| Sampling { draws: draws as usize, weights: self.weight.clone(), edit_weight: self.edit_weight };
+        Options {
+            top: search.limit(),
+            count: self.count,
+            engine: self.engine,
+            solver: search.solver,
+            seed: search.seed,
+            timeout: search.timeout(),
+            cancelled: Some(interrupt::flag()),
+            sampling: self.sample.map(sampling),
+            ..Options::default()
+        }
+    }
+}

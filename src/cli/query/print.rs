@@ -1,0 +1,215 @@
+//! The answers of a query, for people and for scripts.
+
+use std::fmt::Write;
+use std::path::Path;
+use std::time::Instant;
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::cli::output::{self, ADDED, NOTE, REMOVED, printable};
+use crate::cli::report::{Exit, Report, Status, Subject};
+use crate::query::Change;
+use crate::{Answer, Answers, Engine, Error, Tree};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum TreeFormat {
+    /// Drawn, for people
+    #[default]
+    Text,
+    /// One object a line
+    Json,
+    /// One s-expression a line
+    Sexp,
+    /// One picture of all the trees
+    Svg,
+}
+
+/// Named facts about one tree, such as its probability. They become fields of its JSON.
+pub(super) type TreeDetails = serde_json::Map<String, serde_json::Value>;
+
+#[derive(Serialize)]
+struct Drawn<T> {
+    #[serde(flatten)]
+    answer: T,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    draws: Option<usize>,
+}
+
+#[derive(Serialize)]
+struct TreeAnswer<'a> {
+    text: String,
+    tree: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    root: Option<&'a Tree>,
+    #[serde(flatten)]
+    details: Option<&'a TreeDetails>,
+}
+
+#[derive(Serialize)]
+struct Extra {
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    phrases: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sat: Option<crate::query::Effort>,
+}
+
+/// Prints the outcome for one input.
+pub(super) struct Printer<'a> {
+    pub(super) input: &'a str,
+    pub(super) began: Instant,
+    pub(super) json: bool,
+}
+
+impl Printer<'_> {
+    fn subject(&self) -> Subject {
+        Subject::Input(self.input.to_owned())
+    }
+
+    pub(super) fn heading(&self, file: &Path, line: usize) {
+        if !self.json {
+            let file = file.display().to_string();
+            output::print(&format!("\n{NOTE}{}:{line}:{NOTE:#} {}\n", printable(&file), printable(self.input)));
+        }
+    }
+
+    pub(super) fn error(&self, error: &Error) -> Exit {
+        if self.json {
+            output::print_json(&Report::error(self.subject(), error, self.began));
+        } else {
+            output::error(error);
+        }
+        Exit::Unusable
+    }
+
+    pub(super) fn strings(&self, status: Status, answers: &Answers<Answer>) -> Exit {
+        if self.json {
+            return self.report(status, answers, answers.results.iter());
+        }
+        let shows_distance = answers.results.iter().any(|answer| answer.distance > 0);
+        let mut text = String::new();
+        for (at, answer) in answers.results.iter().enumerate() {
+            if let Some(draws) = answers.draws.get(at) {
+                let _ = write!(text, "{NOTE}{draws:>6}×{NOTE:#} ");
+            }
+            if shows_distance {
+                let _ = write!(text, "{NOTE}{:>2}{NOTE:#}  ", answer.distance);
+            }
+            let _ = writeln!(text, "{}", highlighted(answer));
+        }
+        let noun = if shows_distance || status == Status::Valid { "string" } else { "completion" };
+        output::print(&(text + &summary(status, answers, noun)));
+        status.exit()
+    }
+
+    pub(super) fn trees(
+        &self,
+        parses: &Answers<Tree>,
+        details: &[TreeDetails],
+        format: TreeFormat,
+        nested: bool,
+    ) -> Exit {
+        let status = if parses.results.is_empty() { Status::Invalid } else { Status::Valid };
+        let trees = parses.results.iter().enumerate();
+        match format {
+            _ if self.json => {
+                let answer = |(at, tree): (usize, _)| TreeAnswer {
+                    text: Tree::tokens(tree).join(" "),
+                    tree: tree.to_string(),
+                    root: nested.then_some(tree),
+                    details: details.get(at),
+                };
+                self.report(status, parses, trees.map(answer));
+            }
+            TreeFormat::Sexp | TreeFormat::Svg if parses.results.is_empty() => {
+                output::eprint(&summary(status, parses, "tree"))
+            }
+            TreeFormat::Sexp => {
+                output::print(&trees.map(|(_, tree)| format!("{}\n", printable(&tree.to_string()))).join(""))
+            }
+            TreeFormat::Svg => output::print_bytes(Tree::svg(&parses.results).as_bytes()),
+            TreeFormat::Text | TreeFormat::Json => {
+                let mut text = String::new();
+                for (at, tree) in trees {
+                    let draws = parses.draws.get(at).map(|draws| format!("draws: {draws}"));
+                    let facts = details.get(at).into_iter().flatten();
+                    let facts =
+                        facts.map(|(name, value)| format!("{name}: {}", value.as_str().unwrap_or(&value.to_string())));
+                    text.push_str(if at > 0 { "\n" } else { "" });
+                    for fact in facts.chain(draws) {
+                        let _ = writeln!(text, "{NOTE}{}{NOTE:#}", printable(&fact));
+                    }
+                    text.push_str(&printable(&tree.draw()));
+                }
+                output::print(&(text + &summary(status, parses, "tree")));
+            }
+        }
+        status.exit()
+    }
+
+    fn report<T, R: Serialize>(&self, status: Status, answers: &Answers<T>, results: impl Iterator<Item = R>) -> Exit {
+        let results = results.enumerate().map(|(at, answer)| Drawn { answer, draws: answers.draws.get(at).copied() });
+        let sat = (answers.engine == Engine::Sat && answers.effort.solves > 0).then_some(answers.effort);
+        output::print_json(&Report {
+            engine: Some(answers.engine.name()),
+            exhaustive: answers.exhaustive,
+            timed_out: answers.timed_out,
+            message: (answers.timed_out && answers.results.is_empty()).then(|| "out of time".to_owned()),
+            count: answers.count.clone(),
+            extra: Some(Extra { phrases: answers.phrases.iter().map(Tree::to_string).collect(), sat }),
+            ..Report::new(self.subject(), status, results.collect(), self.began)
+        });
+        status.exit()
+    }
+}
+
+/// In colour, new tokens are green and deleted ones are struck out. Without, the edits follow the text.
+fn highlighted(answer: &Answer) -> String {
+    let changed = |(change, _): &&(Change, String)| !matches!(change, Change::Kept | Change::Filled);
+    if output::has_colour() {
+        let piece = |(change, token): &(Change, String)| {
+            let style = match change {
+                Change::Kept => anstyle::Style::new(),
+                Change::Deleted => REMOVED.strikethrough(),
+                Change::Substituted => ADDED.underline(),
+                Change::Filled | Change::Inserted => ADDED,
+            };
+            format!("{style}{}{style:#}", printable(token))
+        };
+        return answer.pieces.iter().map(piece).join(" ");
+    }
+    let mark = |(change, token): &(Change, String)| match change {
+        Change::Deleted => format!("[-{token}-]"),
+        Change::Inserted => format!("{{+{token}+}}"),
+        Change::Substituted => format!("{{~{token}~}}"),
+        Change::Kept | Change::Filled => token.clone(),
+    };
+    let text = if answer.text.is_empty() { "ε" } else { &answer.text };
+    match answer.pieces.iter().find(changed) {
+        Some(_) => printable(&format!("{text}\t{}", answer.pieces.iter().map(mark).join(" "))).into_owned(),
+        None => printable(text).into_owned(),
+    }
+}
+
+/// The closing lines: how many answers there are, or what does parse if there are none.
+fn summary<T>(status: Status, answers: &Answers<T>, noun: &str) -> String {
+    let shown = answers.results.len();
+    let plural = if shown == 1 { "" } else { "s" };
+    let mut line = match &answers.count {
+        _ if shown == 0 && answers.timed_out => "no answer was found in time; there may be one".to_owned(),
+        _ if shown == 0 => "no answer".to_owned(),
+        Some(count) if count == "infinite" => format!("{shown} of infinitely many {noun}s"),
+        Some(count) if !answers.exhaustive => format!("{shown} of {count} {noun}s"),
+        _ if answers.exhaustive || !answers.draws.is_empty() => format!("{shown} {noun}{plural}"),
+        _ if answers.timed_out => format!("{shown} {noun}{plural}"),
+        _ => format!("the first {shown} {noun}{plural}; there may be more"),
+    };
+    line.push_str(if shown > 0 && answers.timed_out { " (out of time)" } else { "" });
+    line.push_str(if status == Status::Valid && noun != "tree" { "; the input is valid" } else { "" });
+    let mut text = format!("{NOTE}{line} [{}]{NOTE:#}\n", answers.engine.name());
+    if !answers.phrases.is_empty() {
+        text.push_str("These phrases do parse:\n");
+        text.extend(answers.phrases.iter().map(|phrase| printable(&phrase.draw()).into_owned()));
+    }
+    text
+}

@@ -1,0 +1,169 @@
+//! The three engines, as ways to fill a pool of distinct words.
+
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+
+use super::{Answers, Engine, Options};
+use crate::deadline::Deadline;
+use crate::forest::{Allowance, Counts, Forest, NodeId, Stop, Word};
+use crate::sample::Shuffle;
+use crate::sat::{Encoding, Literal};
+use crate::{Error, Result};
+
+/// The most answers that one query lists.
+const ANSWER_LIMIT: usize = 1_000_000;
+/// The most alternatives in a forest, or clauses in a formula.
+const SIZE_LIMIT: usize = 20_000_000;
+/// `auto` leaves SAT for the forest past this many alternatives or clauses...
+const AUTO_SIZE_LIMIT: usize = 300_000;
+/// ...or past this many clauses times solves, which is about a second.
+const AUTO_WORK_LIMIT: usize = 40_000_000;
+/// How many equally near answers are gathered, so that the ones shown are the likelier ones.
+const TIE_POOL: usize = 64;
+/// How many answers a model gets to choose from.
+const RANKED_POOL: usize = 500;
+
+/// What the SAT engine did.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+pub(crate) struct Effort {
+    pub(crate) variables: usize,
+    pub(crate) clauses: usize,
+    pub(crate) solves: usize,
+    #[serde(skip)]
+    pub(crate) solving: Duration,
+}
+
+pub(super) fn allowance(engine: Engine, deadline: &Deadline) -> Allowance<'_> {
+    Allowance { size: if engine == Engine::Auto { AUTO_SIZE_LIMIT } else { SIZE_LIMIT }, deadline }
+}
+
+/// The words found so far. Engines give them in *levels*, each wholly better than the next.
+pub(super) struct Pool<'a> {
+    options: &'a Options,
+    pub(super) deadline: &'a Deadline,
+    /// Each with the number of times that it came up.
+    words: Vec<(Word, usize)>,
+    places: FxHashMap<Word, usize>,
+    pub(super) effort: Effort,
+    work: usize,
+}
+
+impl<'a> Pool<'a> {
+    pub(super) fn new(options: &'a Options, deadline: &'a Deadline) -> Self {
+        Self { options, deadline, words: Vec::new(), places: FxHashMap::default(), effort: Effort::default(), work: 0 }
+    }
+
+    pub(super) fn add(&mut self, word: Word) {
+        let place = *self.places.entry(word).or_insert_with_key(|word| {
+            self.words.push((word.clone(), 0));
+            self.words.len() - 1
+        });
+        self.words[place].1 += 1;
+    }
+
+    pub(super) fn words(&self) -> impl Iterator<Item = &Word> {
+        self.words.iter().map(|(word, _)| word)
+    }
+
+    /// One more than is shown, to know whether those are all.
+    fn needed(&self) -> usize {
+        let ranked = if self.options.ranker.is_some() { RANKED_POOL } else { 0 };
+        self.options.top.min(ANSWER_LIMIT).max(ranked) + 1
+    }
+
+    /// Whether another level could change what is shown.
+    pub(super) fn wants_level(&self) -> bool {
+        self.words.len() < self.needed()
+    }
+
+    /// Whether to go on within a level. The sampler's order is its answer, so it gathers no ties.
+    pub(super) fn wants_word(&self) -> bool {
+        self.wants_level() || (self.options.engine != Engine::Lfsr && self.words.len() < TIE_POOL)
+    }
+
+    /// Adds the words of a formula's models, leaving out those that `blocked` rules out.
+    pub(super) fn solve(&mut self, encoding: &impl Encoding, blocked: &[Vec<Literal>]) -> Result<(), Stop> {
+        let (cnf, began) = (encoding.cnf(), Instant::now());
+        self.effort.variables += cnf.variable_count();
+        self.effort.clauses += cnf.clause_count();
+        let mut solver = self.options.solver.load(cnf, self.deadline);
+        blocked.iter().for_each(|clause| solver.add_clause(clause));
+        let mut enumerate = || {
+            while self.wants_word() {
+                self.effort.solves += 1;
+                self.work += cnf.clause_count() + 16 * self.words.len();
+                if self.options.engine == Engine::Auto && self.work > AUTO_WORK_LIMIT {
+                    return Err(Stop::TooLarge);
+                }
+                let Some(model) = solver.solve()? else { break };
+                let (word, clause) = encoding.read(&model);
+                solver.add_clause(&clause);
+                self.add(word);
+            }
+            Ok(())
+        };
+        let outcome = enumerate();
+        self.effort.solving += began.elapsed();
+        outcome
+    }
+
+    /// Adds the words of a forest's derivations, in the order that the seed gives.
+    pub(super) fn shuffle(&mut self, forest: &Forest, root: NodeId) -> Result<(), Stop> {
+        let counts = Counts::new(forest, allowance(Engine::Lfsr, self.deadline))?;
+        let mut indices = Shuffle::new(counts.of(root).clone(), self.options.seed);
+        while self.wants_word()
+            && let Some(index) = indices.next()
+        {
+            self.deadline.check()?;
+            self.add(counts.word(root, index));
+        }
+        Ok(())
+    }
+
+    /// Runs the engine that the options ask for. `run` gets `Auto` for an attempt with SAT that may give up.
+    pub(super) fn fill(
+        &mut self,
+        mut run: impl FnMut(&mut Self, Engine) -> Result<(), Stop>,
+    ) -> (Engine, Result<(), Stop>) {
+        match (self.options.engine, run(self, self.options.engine)) {
+            (Engine::Auto, Err(Stop::TooLarge)) => {
+                *self = Self::new(self.options, self.deadline);
+                (Engine::Forest, run(self, Engine::Forest))
+            }
+            done => done,
+        }
+    }
+
+    /// Turns the words into answers. `order` sorts them, each with the number of its draws, best first.
+    pub(super) fn finish<T>(
+        self,
+        (engine, outcome): (Engine, Result<(), Stop>),
+        mut answer: impl FnMut(&Word) -> T,
+        order: impl FnOnce(&mut Vec<(T, usize)>),
+    ) -> Result<Answers<T>> {
+        if outcome == Err(Stop::TooLarge) {
+            let advice = if engine == Engine::Forest { "" } else { "; try the forest engine or a smaller radius" };
+            return Err(Error::new(format!(
+                "the query's forest or formula is over the limit of {SIZE_LIMIT} rules{advice}"
+            )));
+        }
+        let is_sample = self.options.sampling.is_some();
+        let found_all = outcome.is_ok() && self.wants_level() && !is_sample;
+        let mut results: Vec<(T, usize)> = self.words.iter().map(|(word, draws)| (answer(word), *draws)).collect();
+        order(&mut results);
+        let shown = if is_sample { usize::MAX } else { self.options.top.min(ANSWER_LIMIT) };
+        let exhaustive = found_all && results.len() <= shown;
+        results.truncate(shown);
+        let (results, draws) = results.into_iter().unzip();
+        let draws = if is_sample { draws } else { Vec::new() };
+        Ok(Answers {
+            results,
+            draws,
+            exhaustive,
+            timed_out: outcome.is_err(),
+            effort: self.effort,
+            ..Answers::none(engine)
+        })
+    }
+}

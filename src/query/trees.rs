@@ -1,0 +1,212 @@
+//! Queries whose answers are trees.
+
+use std::ops::Range;
+
+use super::engines::{Pool, allowance};
+use super::{Answers, Engine, Options, Sketch};
+use crate::deadline::Deadline;
+use crate::forest::{Allowance, BySize, Chart, Counts, Stop, TreeForest, TreeStep, Walk, Word};
+use crate::grammar::{Symbol, Visibility};
+use crate::sample::Weighted;
+use crate::sat::TreeEncoding;
+use crate::stack::deeper;
+use crate::tensor::Tensor;
+use crate::{Error, Grammar, Result, Tree};
+
+/// How far round the cycles of a grammar the search goes for more trees.
+const EXTRA_STEP_LIMIT: usize = 64;
+/// The most nodes in one tree. Nullable symbols can make a tree exponentially larger than its input.
+const NODE_LIMIT: usize = 5_000_000;
+
+impl Grammar {
+    pub(crate) fn parse_sketch(&self, sketch: &Sketch<'_>, options: &Options) -> Result<Answers<Tree>> {
+        let deadline = options.deadline();
+        Tensor::check_size(self.normal_form(), sketch.slots.len(), 0)?;
+        let lattice = sketch.lattice(self, &[], false, 0);
+        let out_of_time = || Ok(Answers { timed_out: true, ..Answers::none(options.engine) });
+        let Ok(tensor) = Tensor::fill(self.normal_form(), &lattice, 0, &deadline) else { return out_of_time() };
+        let chart = Chart { grammar: self, lattice: &lattice, tensor: &tensor };
+        let unhurried = allowance(Engine::Forest, &deadline);
+        let trees = match enough_trees(chart, options.top, unhurried) {
+            Ok(Some(trees)) => trees,
+            Ok(None) => {
+                let phrases = longest_phrases(chart, sketch, &deadline).unwrap_or_default();
+                let count = options.count.then(|| "0".to_owned());
+                return Ok(Answers { exhaustive: true, phrases, count, ..Answers::none(options.engine) });
+            }
+            Err(Stop::OutOfTime) => return out_of_time(),
+            Err(Stop::TooLarge) => return Err(Error::new("the input's parse forest is too large to build")),
+        };
+        let count = match (options.count, trees.is_infinite) {
+            (false, _) => Ok(None),
+            (true, true) => Ok(Some("infinite".to_owned())),
+            (true, false) => {
+                Counts::new(&trees.forest, unhurried).map(|counts| Some(counts.of(trees.root).to_string()))
+            }
+        };
+
+        let mut pool = Pool::new(options, &deadline);
+        let outcome = match &options.sampling {
+            Some(sampling) => {
+                let weights = sampling.log_weights(self, "nonterminal", |name| self.nonterminal(name))?;
+                (Engine::Forest, self.draw_trees(&trees, &weights, sampling.draws, options.seed, &mut pool))
+            }
+            None => pool.fill(|pool, engine| match engine {
+                Engine::Auto | Engine::Sat => {
+                    pool.solve(&TreeEncoding::new(&trees, allowance(engine, &deadline))?, &[])
+                }
+                Engine::Forest => walk(&trees, pool),
+                Engine::Lfsr => pool.shuffle(&trees.forest, trees.root),
+            }),
+        };
+        let order = |trees: &mut Vec<(Tree, usize)>| {
+            if options.engine != Engine::Lfsr {
+                trees.sort_by_cached_key(|(tree, draws)| {
+                    let text = tree.to_string();
+                    (std::cmp::Reverse(*draws), text.matches('(').count(), text)
+                });
+            }
+            // Derivations that differ only in inlined rules are one tree.
+            let mut seen = rustc_hash::FxHashSet::default();
+            trees.retain(|(tree, _)| seen.insert(tree.to_string()));
+        };
+        let mut answers = pool.finish(outcome, |word| self.tree(word, self.start(), sketch, 0), order)?;
+        answers.exhaustive &= !trees.is_infinite;
+        match count {
+            Ok(count) => answers.count = count,
+            Err(Stop::OutOfTime) => answers.timed_out = true,
+            Err(Stop::TooLarge) => return Err(Error::new("the input has too many trees to count")),
+        }
+        Ok(answers)
+    }
+
+    /// The longest phrases of a sketch that parse as they stand.
+    pub(super) fn phrases(&self, sketch: &Sketch<'_>, deadline: &Deadline) -> Result<Vec<Tree>, Stop> {
+        let lattice = sketch.lattice(self, &[], false, 0);
+        let tensor = Tensor::fill(self.normal_form(), &lattice, 0, deadline)?;
+        longest_phrases(Chart { grammar: self, lattice: &lattice, tensor: &tensor }, sketch, deadline)
+    }
+
+    fn draw_trees(
+        &self,
+        trees: &TreeForest,
+        weights: &[f64],
+        draws: usize,
+        seed: u64,
+        pool: &mut Pool<'_>,
+    ) -> Result<(), Stop> {
+        let log_weight = |label| match TreeStep::from_label(label) {
+            TreeStep::Production(id) => weights[self.normal_form().production(id).head.index()],
+            TreeStep::Token => 0.0,
+        };
+        let (sampler, mut random) = (Weighted::new(&trees.forest, &log_weight), fastrand::Rng::with_seed(seed));
+        for _ in 0..draws {
+            pool.deadline.check()?;
+            sampler.draw(trees.root, &mut random).into_iter().for_each(|word| pool.add(word));
+        }
+        Ok(())
+    }
+
+    /// The tree of a leftmost derivation from `root`, whose first token is slot `first` of the sketch.
+    fn tree(&self, derivation: &Word, root: Symbol, sketch: &Sketch<'_>, first: usize) -> Tree {
+        let mut steps = derivation.iter().map(|&label| TreeStep::from_label(label));
+        let mut tokens = (first..).map(|position| Tree::token(sketch.slot_text(position)));
+        let mut trees = Vec::new();
+        self.grow(&mut steps, &mut tokens, &mut trees);
+        match &trees[..] {
+            [only] if !only.is_token() => trees.remove(0),
+            _ => Tree::node(self.name(root), trees),
+        }
+    }
+
+    /// Appends the next subtree to `siblings`, or its children if it is not one of the user's own nodes.
+    fn grow(
+        &self,
+        steps: &mut impl Iterator<Item = TreeStep>,
+        tokens: &mut impl Iterator<Item = Tree>,
+        siblings: &mut Vec<Tree>,
+    ) {
+        let Some(TreeStep::Production(id)) = steps.next() else { return siblings.extend(tokens.next()) };
+        let (production, first_child) = (self.normal_form().production(id), siblings.len());
+        production.body.symbols().for_each(|_| deeper(|| self.grow(steps, tokens, siblings)));
+        let Some(rule) = production.rule.map(|rule| self.rule(rule)) else { return };
+        let label = rule.alias.as_deref().or(match self.visibility(rule.head) {
+            Visibility::Shown => Some(self.name(rule.head)),
+            Visibility::ShownWhenBranching if siblings.len() != first_child + 1 => Some(self.name(rule.head)),
+            _ => None,
+        });
+        if let Some(label) = label {
+            let children = siblings.split_off(first_child);
+            siblings.push(Tree::node(label, children));
+        }
+    }
+}
+
+/// All trees of the input; of infinitely many, more than `wanted` if a few rounds of the cycles give them.
+fn enough_trees(chart: Chart<'_>, wanted: usize, allowance: Allowance<'_>) -> Result<Option<TreeForest>, Stop> {
+    let mut extra_steps = 0;
+    loop {
+        let whole = 0..chart.lattice.len();
+        let Some(trees) = TreeForest::new(chart, chart.grammar.start(), whole, extra_steps, allowance)? else {
+            return Ok(None);
+        };
+        check_tree_size(&trees)?;
+        let wants_more = trees.is_infinite && wanted != usize::MAX && extra_steps < EXTRA_STEP_LIMIT;
+        if !wants_more
+            || !Counts::new(&trees.forest, allowance).is_ok_and(|counts| *counts.of(trees.root) < wanted.into())
+        {
+            return Ok(Some(trees));
+        }
+        extra_steps += 1;
+    }
+}
+
+fn check_tree_size(trees: &TreeForest) -> Result<(), Stop> {
+    if BySize::new(&trees.forest).shortest(trees.root) as usize > NODE_LIMIT { Err(Stop::TooLarge) } else { Ok(()) }
+}
+
+fn walk(trees: &TreeForest, pool: &mut Pool<'_>) -> Result<(), Stop> {
+    let graph = BySize::new(&trees.forest);
+    let mut walk = Walk::new(&graph, trees.root, graph.shortest(trees.root), u32::MAX, pool.deadline);
+    while pool.wants_word()
+        && let Some(found) = walk.next()?
+    {
+        pool.add(walk.word(found));
+    }
+    Ok(())
+}
+
+/// Takes the longest span that a nonterminal derives, then does the same on each side of it.
+fn longest_phrases(chart: Chart<'_>, sketch: &Sketch<'_>, deadline: &Deadline) -> Result<Vec<Tree>, Stop> {
+    let grammar = chart.grammar;
+    let is_named = |symbol: &Symbol| symbol.index() < grammar.symbol_count() && !grammar.is_terminal(*symbol);
+    let symbols = grammar.normal_form().bottom_up().iter().copied().filter(is_named);
+    let symbols: Vec<Symbol> = symbols.filter(|&symbol| grammar.visibility(symbol) != Visibility::Generated).collect();
+    let mut phrases: Vec<(Range<usize>, Tree)> = Vec::new();
+    let mut taken = vec![false; chart.lattice.len()];
+    for len in (1..=taken.len()).rev() {
+        deadline.check()?;
+        for start in 0..=taken.len() - len {
+            // Longer phrases came first, so one that overlaps this span covers an end of it.
+            if taken[start] || taken[start + len - 1] {
+                continue;
+            }
+            let Some(&symbol) = symbols.iter().find(|&&symbol| chart.tensor.cost(symbol, start, len) == 0) else {
+                continue;
+            };
+            let Some(trees) =
+                TreeForest::new(chart, symbol, start..start + len, 0, allowance(Engine::Forest, deadline))?
+            else {
+                continue;
+            };
+            check_tree_size(&trees)?;
+            let graph = BySize::new(&trees.forest);
+            let mut walk = Walk::new(&graph, trees.root, graph.shortest(trees.root), u32::MAX, deadline);
+            let smallest = walk.next()?.map(|found| grammar.tree(&walk.word(found), symbol, sketch, start));
+            phrases.extend(smallest.map(|tree| (start..start + len, tree)));
+            taken[start..start + len].fill(true);
+        }
+    }
+    phrases.sort_by_key(|(span, _)| span.start);
+    Ok(phrases.into_iter().map(|(_, tree)| tree).collect())
+}

@@ -1,0 +1,113 @@
+//! The choice of instructions, made at run time.
+
+#![allow(unsafe_code)]
+
+use super::fixpoint::{Job, fill};
+use super::lanes::{self, Bits, Lanes, Scalar};
+use super::rows::{Boolean, MinPlus, Rows};
+use crate::deadline::OutOfTime;
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Kernel(Instructions);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Instructions {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Sse2,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+    #[cfg(target_arch = "aarch64")]
+    Neon,
+}
+
+impl Kernel {
+    /// Every kernel that can run here, from the portable one to the widest.
+    pub fn available() -> impl Iterator<Item = Self> {
+        [
+            Some(Instructions::Portable),
+            #[cfg(target_arch = "x86_64")]
+            Some(Instructions::Sse2),
+            #[cfg(target_arch = "x86_64")]
+            is_x86_feature_detected!("avx2").then_some(Instructions::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            is_x86_feature_detected!("avx512bw").then_some(Instructions::Avx512),
+            #[cfg(target_arch = "aarch64")]
+            Some(Instructions::Neon),
+        ]
+        .into_iter()
+        .flatten()
+        .map(Self)
+    }
+
+    /// The widest kernel that can run here.
+    pub fn best() -> Self {
+        Self::available().last().unwrap_or(Self(Instructions::Portable))
+    }
+
+    /// The name of the instruction set.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Instructions::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Sse2 => "SSE2",
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx2 => "AVX2",
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx512 => "AVX-512",
+            #[cfg(target_arch = "aarch64")]
+            Instructions::Neon => "NEON",
+        }
+    }
+
+    pub(super) fn min_plus(self, job: &Job<'_>) -> Result<Rows<MinPlus>, OutOfTime> {
+        // SAFETY: a `Kernel` comes only from `available`, which has detected its instructions.
+        unsafe {
+            match self.0 {
+                Instructions::Portable => fill::<Scalar>(job),
+                #[cfg(target_arch = "x86_64")]
+                Instructions::Sse2 => fill::<lanes::x86::Sse2>(job),
+                #[cfg(target_arch = "x86_64")]
+                Instructions::Avx2 => with_avx2::<lanes::x86::Avx2>(job),
+                #[cfg(target_arch = "x86_64")]
+                Instructions::Avx512 => with_avx512::<lanes::x86::Avx512>(job),
+                #[cfg(target_arch = "aarch64")]
+                Instructions::Neon => fill::<lanes::arm::Neon>(job),
+            }
+        }
+    }
+
+    pub(super) fn boolean(self, job: &Job<'_>) -> Result<Rows<Boolean>, OutOfTime> {
+        // SAFETY: as in `min_plus`. `Bits` itself needs no particular instructions.
+        unsafe {
+            match self.0 {
+                // One word already holds a whole row of a short input.
+                _ if job.lattice.len() < Bits::<1>::WIDTH => fill::<Bits<1>>(job),
+                Instructions::Portable => fill::<Bits<1>>(job),
+                #[cfg(target_arch = "x86_64")]
+                Instructions::Avx2 => with_avx2::<Bits<4>>(job),
+                #[cfg(target_arch = "x86_64")]
+                Instructions::Avx512 => with_avx512::<Bits<8>>(job),
+                #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+                _ => fill::<Bits<2>>(job),
+            }
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+unsafe fn with_avx2<L: Lanes>(job: &Job<'_>) -> Result<Rows<L::Cells>, OutOfTime> {
+    // SAFETY: the caller vouches for the instructions of `L`.
+    unsafe { fill::<L>(job) }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512bw")]
+unsafe fn with_avx512<L: Lanes>(job: &Job<'_>) -> Result<Rows<L::Cells>, OutOfTime> {
+    // SAFETY: the caller vouches for the instructions of `L`.
+    unsafe { fill::<L>(job) }
+}
