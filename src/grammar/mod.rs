@@ -13,6 +13,8 @@ mod lark;
 pub(crate) mod lexicon;
 mod lint;
 mod normal;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tidy;
 
 use rustc_hash::FxHashMap;

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{Grammar, GrammarBuilder, Visibility};
@@ -12,6 +13,7 @@ const SEPARATOR: &str = "---";
 const ARROW: &str = "->";
 const BAR: &str = "|";
 const EMPTY: &str = "ε";
+const EXPANSION_LIMIT: usize = 1_000_000;
 pub(crate) const START: &str = "START";
 
 /// One line of rules, with its words as written.
@@ -79,26 +81,71 @@ pub(crate) fn quote(terminal: &str, is_head: bool) -> Cow<'_, str> {
     }
 }
 
-pub(super) fn read(text: &str) -> Result<Grammar> {
-    let rules = rule_lines(text)?;
-    let heads: FxHashSet<&str> = rules.iter().map(|rule| rule.head).collect();
-    let mut builder = GrammarBuilder::default();
-    for rule in &rules {
-        let head = builder.nonterminal(rule.head);
-        for body in &rule.bodies {
-            let symbol = |&word: &&str| match quoted(word) {
-                None if heads.contains(word) => builder.nonterminal(word),
-                name => builder.terminal(name.unwrap_or(word)),
-            };
-            let body = body.iter().map(symbol).collect();
-            builder.rule(head, body, rule.line);
+/// A name with an argument, as `E<Int>` has.
+fn argument(word: &str) -> Option<(&str, &str)> {
+    word.strip_suffix('>')?.split_once('<').filter(|(stem, _)| !stem.is_empty())
+}
+
+/// Tidyparse's templates. Given `X -> Int | Bool`, a rule that mentions `E<X>` stands for one with `E<Int>` and one
+/// with `E<Bool>`. That holds only if some rule has such an instance as its head; otherwise `E<X>` is just a name.
+fn template_parameters<'a>(rules: &[RuleLine<'a>]) -> Vec<(&'a str, Vec<&'a str>)> {
+    let words = rules.iter().flat_map(|rule| rule.bodies.iter().flatten().chain([&rule.head]));
+    let instances: FxHashSet<(&str, &str)> = rules.iter().filter_map(|rule| argument(rule.head)).collect();
+    let parameter = |(stem, name): (&str, &'a str)| {
+        let bodies = rules.iter().filter(|rule| rule.head == name).flat_map(|rule| &rule.bodies);
+        let values: Vec<&str> = bodies.map(|body| body.iter().copied().exactly_one().ok()).collect::<Option<_>>()?;
+        values.iter().any(|&value| value != name && instances.contains(&(stem, value))).then_some((name, values))
+    };
+    words.filter_map(|word| argument(word)).unique().filter_map(parameter).unique().collect()
+}
+
+/// Each rule as its line and its words, head first, with templates expanded.
+fn expanded(lines: &[RuleLine<'_>]) -> Result<Vec<(usize, Vec<String>)>> {
+    let mut rules: Vec<(usize, Vec<String>)> = Vec::new();
+    for RuleLine { line, head, bodies } in lines {
+        rules.extend(
+            bodies.iter().map(|body| (*line, [head].into_iter().chain(body).map(|&word| word.into()).collect())),
+        );
+    }
+    for (name, values) in template_parameters(lines) {
+        let is_template = |word: &String| argument(word).is_some_and(|(_, argument)| argument == name);
+        let is_used = rules.iter().any(|(_, words)| words[1..].iter().any(|word| word == name));
+        for (line, words) in std::mem::take(&mut rules).into_iter().filter(|(_, words)| is_used || words[0] != name) {
+            for value in &values[..if words.iter().any(is_template) { values.len() } else { 1 }] {
+                let instance = |word: &String| match argument(word) {
+                    Some((stem, _)) if is_template(word) => format!("{stem}<{value}>"),
+                    _ => word.clone(),
+                };
+                rules.push((line, words.iter().map(instance).collect()));
+            }
+            if rules.len() > EXPANSION_LIMIT {
+                return Err(
+                    Error::limit("the number of rules from templates", rules.len(), EXPANSION_LIMIT).at_line(line)
+                );
+            }
         }
+    }
+    Ok(rules)
+}
+
+pub(super) fn read(text: &str) -> Result<Grammar> {
+    let rules = expanded(&rule_lines(text)?)?;
+    let heads: FxHashSet<&str> = rules.iter().map(|(_, words)| words[0].as_str()).collect();
+    let mut builder = GrammarBuilder::default();
+    for (line, words) in &rules {
+        let head = builder.nonterminal(&words[0]);
+        let symbol = |word: &String| match quoted(word) {
+            None if heads.contains(word.as_str()) => builder.nonterminal(word),
+            name => builder.terminal(name.unwrap_or(word)),
+        };
+        let body = words[1..].iter().map(symbol).collect();
+        builder.rule(head, body, *line);
     }
     let start = builder.nonterminal_with(START, Visibility::Generated);
     if !heads.contains(START) {
-        for rule in &rules {
-            let any = builder.nonterminal(rule.head);
-            builder.rule(start, vec![any], rule.line);
+        for (line, words) in &rules {
+            let any = builder.nonterminal(&words[0]);
+            builder.rule(start, vec![any], *line);
         }
     }
     Ok(builder.build(start, None))
