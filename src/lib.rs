@@ -33,3 +33,8 @@ pub use query::{Answer, Answers, Engine, Options};
 pub use sat::SolverKind;
 pub use source::edit::Edit;
 pub use tree::Tree;
+
+mod synth;
+pub use query::{Ambiguity, Constraint, Decoded, Difference, Formula, Proof};
+pub use sat::Conflict;
+pub use synth::{Examples, Fitted};

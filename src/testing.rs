@@ -105,3 +105,35 @@ pub(crate) fn assert_fits(seen: &[usize], weights: &[f64]) {
     let critical = freedom * (1.0 - spread + 3.72 * spread.sqrt()).powi(3);
     assert!(statistic < critical, "chi-squared is {statistic:.1}, over {critical:.1}: {seen:?}");
 }
+
+/// Every string of `alphabet` up to a length, shortest first.
+pub(crate) fn all_strings(alphabet: &[&'static str], longest: usize) -> impl Iterator<Item = Tokens> {
+    (0..=longest).flat_map(|length| std::iter::repeat_n(alphabet.iter().copied(), length).multi_cartesian_product())
+}
+
+/// Checks a DRAT proof all of whose steps follow by unit propagation. Deletions are ignored, which is sound.
+pub(crate) fn assert_refutes(dimacs: &str, proof: &str) {
+    let clauses = |text: &str| -> Vec<Vec<i32>> {
+        let lines = text.lines().filter(|line| !line.starts_with(['c', 'p', 'd']));
+        lines
+            .map(|line| line.split(' ').map(|word| word.parse().unwrap()).filter(|&l| l != 0).unique().collect())
+            .collect()
+    };
+    let mut known = clauses(dimacs);
+    for lemma in clauses(proof) {
+        let mut truths: BTreeSet<i32> = lemma.iter().map(|literal| -literal).collect();
+        'propagation: loop {
+            let before = truths.len();
+            for clause in &known {
+                match clause.iter().filter(|&literal| !truths.contains(&-literal)).at_most_one().ok() {
+                    Some(None) => break 'propagation,
+                    Some(Some(&unit)) => drop(truths.insert(unit)),
+                    None => {}
+                }
+            }
+            assert!(truths.len() > before, "{lemma:?} does not follow");
+        }
+        known.push(lemma);
+    }
+    assert_eq!(known.last(), Some(&Vec::new()));
+}

@@ -6,7 +6,7 @@ use super::sketch::{Sketch, SlotKind};
 use super::{Engine, engines::Effort};
 use crate::grammar::Symbol;
 use crate::lattice::{FORBIDDEN, Lattice};
-use crate::{Edit, Grammar, Tree};
+use crate::{Conflict, Edit, Grammar, Tree};
 
 /// The answers to one query.
 #[derive(Clone, Debug)]
@@ -24,6 +24,11 @@ pub struct Answers<T> {
     pub count: Option<String>,
     /// When there is no answer, the longest phrases of the input that do parse, left to right.
     pub phrases: Vec<Tree>,
+    /// When constraints or examples leave no answer, those that are to blame.
+    pub conflict: Option<Conflict>,
+    /// If the search went by rising bounds, the greatest one up to which it left nothing out: edits for a constrained
+    /// repair, tokens for a counterexample, rule changes for a grammar.
+    pub searched: Option<usize>,
     /// After sampling with replacement, how often each result was drawn.
     pub(crate) draws: Vec<usize>,
     pub(crate) effort: Effort,
@@ -39,6 +44,8 @@ impl<T> Answers<T> {
             timed_out: false,
             count: None,
             phrases: Vec::new(),
+            conflict: None,
+            searched: None,
             draws: Vec::new(),
             effort: Effort::default(),
         }

@@ -5,18 +5,18 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 
 use super::{Answers, Engine, Options};
-use crate::deadline::Deadline;
+use crate::deadline::{Deadline, OutOfTime};
 use crate::forest::{Allowance, Counts, Forest, NodeId, Stop, Word};
 use crate::sample::Shuffle;
-use crate::sat::{Encoding, Literal};
-use crate::{Error, Result};
+use crate::sat::{Cnf, Encoding, Literal, Model, Solver};
+use crate::{Error, Result, SolverKind};
 
 /// The most answers that one query lists.
 const ANSWER_LIMIT: usize = 1_000_000;
 /// The most alternatives in a forest, or clauses in a formula.
 const SIZE_LIMIT: usize = 20_000_000;
 /// `auto` leaves SAT for the forest past this many alternatives or clauses...
-const AUTO_SIZE_LIMIT: usize = 300_000;
+pub(super) const AUTO_SIZE_LIMIT: usize = 300_000;
 /// ...or past this many clauses times solves, which is about a second.
 const AUTO_WORK_LIMIT: usize = 40_000_000;
 /// How many equally near answers are gathered, so that the ones shown are the likelier ones.
@@ -34,7 +34,31 @@ pub(crate) struct Effort {
     pub(crate) solving: Duration,
 }
 
-pub(super) fn allowance(engine: Engine, deadline: &Deadline) -> Allowance<'_> {
+impl Effort {
+    pub(crate) fn load(&mut self, kind: SolverKind, cnf: &Cnf, deadline: &Deadline) -> Box<dyn Solver> {
+        self.variables += cnf.variable_count();
+        self.clauses += cnf.clause_count();
+        self.timed(|| kind.load(cnf, deadline))
+    }
+
+    pub(crate) fn solve(&mut self, solver: &mut dyn Solver) -> Result<Option<Model>, OutOfTime> {
+        self.solves += 1;
+        self.timed(|| solver.solve())
+    }
+
+    fn timed<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let (began, done) = (Instant::now(), work());
+        self.solving += began.elapsed();
+        done
+    }
+}
+
+/// The error for [`Stop::TooLarge`].
+pub(crate) fn too_large(advice: &str) -> Error {
+    Error::new(format!("the query's forest or formula is over the limit of {SIZE_LIMIT} rules{advice}"))
+}
+
+pub(crate) fn allowance(engine: Engine, deadline: &Deadline) -> Allowance<'_> {
     Allowance { size: if engine == Engine::Auto { AUTO_SIZE_LIMIT } else { SIZE_LIMIT }, deadline }
 }
 
@@ -82,30 +106,28 @@ impl<'a> Pool<'a> {
         self.wants_level() || (self.options.engine != Engine::Lfsr && self.words.len() < TIE_POOL)
     }
 
-    /// Adds the words of a formula's models, leaving out those that `blocked` rules out.
-    pub(super) fn solve(&mut self, encoding: &impl Encoding, blocked: &[Vec<Literal>]) -> Result<(), Stop> {
-        let (cnf, began) = (encoding.cnf(), Instant::now());
-        self.effort.variables += cnf.variable_count();
-        self.effort.clauses += cnf.clause_count();
-        let mut solver = self.options.solver.load(cnf, self.deadline);
+    /// Adds the words of a formula's models, leaving out those that `blocked` rules out. `found` sees each one.
+    pub(super) fn solve(
+        &mut self,
+        encoding: &impl Encoding,
+        blocked: &[Vec<Literal>],
+        mut found: impl FnMut(&Word, &Model),
+    ) -> Result<(), Stop> {
+        let cnf = encoding.cnf();
+        let mut solver = self.effort.load(self.options.solver, cnf, self.deadline);
         blocked.iter().for_each(|clause| solver.add_clause(clause));
-        let mut enumerate = || {
-            while self.wants_word() {
-                self.effort.solves += 1;
-                self.work += cnf.clause_count() + 16 * self.words.len();
-                if self.options.engine == Engine::Auto && self.work > AUTO_WORK_LIMIT {
-                    return Err(Stop::TooLarge);
-                }
-                let Some(model) = solver.solve()? else { break };
-                let (word, clause) = encoding.read(&model);
-                solver.add_clause(&clause);
-                self.add(word);
+        while self.wants_word() {
+            self.work += cnf.clause_count() + 16 * self.words.len();
+            if self.options.engine == Engine::Auto && self.work > AUTO_WORK_LIMIT {
+                return Err(Stop::TooLarge);
             }
-            Ok(())
-        };
-        let outcome = enumerate();
-        self.effort.solving += began.elapsed();
-        outcome
+            let Some(model) = self.effort.solve(&mut *solver)? else { break };
+            let (word, clause) = encoding.read(&model);
+            solver.add_clause(&clause);
+            found(&word, &model);
+            self.add(word);
+        }
+        Ok(())
     }
 
     /// Adds the words of a forest's derivations, in the order that the seed gives.
@@ -144,9 +166,7 @@ impl<'a> Pool<'a> {
     ) -> Result<Answers<T>> {
         if outcome == Err(Stop::TooLarge) {
             let advice = if engine == Engine::Forest { "" } else { "; try the forest engine or a smaller radius" };
-            return Err(Error::new(format!(
-                "the query's forest or formula is over the limit of {SIZE_LIMIT} rules{advice}"
-            )));
+            return Err(too_large(advice));
         }
         let is_sample = self.options.sampling.is_some();
         let found_all = outcome.is_ok() && self.wants_level() && !is_sample;

@@ -1,8 +1,16 @@
 //! Repair, completion and parsing of token strings: the pipeline from an input to ranked answers.
 
 mod answer;
+mod constrained;
+mod constraint;
+#[cfg(test)]
+mod constraint_tests;
+mod counterexample;
 mod engines;
+mod formula;
+mod legend;
 mod options;
+mod pattern;
 mod sketch;
 mod strings;
 #[cfg(test)]
@@ -11,16 +19,22 @@ mod trees;
 
 pub(crate) use answer::Change;
 pub use answer::{Answer, Answers};
-pub(crate) use engines::Effort;
+pub use constraint::Constraint;
+pub use counterexample::{Ambiguity, Difference};
+pub(crate) use engines::{Effort, allowance, too_large};
+pub use formula::{Formula, Proof};
+pub use legend::Decoded;
+pub(crate) use legend::Legend;
 pub use options::{Engine, Options};
 pub(crate) use options::{Ranker, Sampling};
-pub(crate) use sketch::{Holes, Sketch};
+pub(crate) use sketch::{Holes, Sketch, hole_name};
 pub(crate) use strings::{Goal, StringQuery};
 
 use crate::{Grammar, Result, Tree};
 
-/// Tokens are separated by white space, or cut by the grammar's lexer if it has one. In a sketch, `_` is a hole and
-/// `<X>` stands for a phrase of `X`, unless they are terminals of the grammar.
+/// Tokens are separated by white space, or cut by the grammar's lexer if it has one. In a sketch, `_` is a hole,
+/// each `?a` takes one and the same token, and `<X>` stands for a phrase of `X`, unless they are terminals of the
+/// grammar.
 ///
 /// A query fails only if its input or options cannot be used. Having no answer, or no time, is not an error.
 impl Grammar {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::deadline::Deadline;
 use crate::grammar::Symbol;
-use crate::{Error, Grammar, Result, SolverKind};
+use crate::{Constraint, Error, Grammar, Result, SolverKind};
 
 /// The way in which answers are enumerated. Every engine has the same answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -91,6 +91,8 @@ pub struct Options {
     pub seed: u64,
     /// When to stop with the best answers so far. The default is never.
     pub timeout: Option<Duration>,
+    /// What every repair or completion must satisfy. Only the SAT engine takes constraints. The default is none.
+    pub constraints: Vec<Constraint>,
     pub(crate) cancelled: Option<Arc<AtomicBool>>,
     pub(crate) ranker: Option<Arc<dyn Ranker>>,
     pub(crate) sampling: Option<Sampling>,
@@ -108,6 +110,7 @@ impl Default for Options {
             solver: SolverKind::default(),
             seed: 0,
             timeout: None,
+            constraints: Vec::new(),
             cancelled: None,
             ranker: None,
             sampling: None,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::grammar::{Symbol, Visibility};
-use crate::lattice::{Cost, Lattice};
+use crate::lattice::Lattice;
 use crate::{Error, Grammar, Result};
 
 /// The most tokens in the input of a cubic query. `check` and `fix` have no such limit.
@@ -60,6 +60,17 @@ impl<'a> Sketch<'a> {
         Ok(Self { text, slots })
     }
 
+    /// A string of terminals, whose names `text` holds with a space between them.
+    pub(super) fn of_terminals(grammar: &Grammar, text: &'a str, terminals: &[Symbol]) -> Self {
+        let mut start = 0;
+        let slot = |&terminal: &Symbol| {
+            let range = start..start + grammar.name(terminal).len();
+            start = range.end + 1;
+            Slot { range, kind: SlotKind::Token(vec![terminal]) }
+        };
+        Self { text, slots: terminals.iter().map(slot).collect() }
+    }
+
     pub(crate) fn has_holes(&self) -> bool {
         self.slots.iter().any(|slot| slot.kind == SlotKind::Hole)
     }
@@ -68,25 +79,22 @@ impl<'a> Sketch<'a> {
         &self.text[self.slots[position].range.clone()]
     }
 
+    /// The name of the slot, if it is a named hole.
+    pub(super) fn name(&self, position: usize) -> Option<&'a str> {
+        hole_name(self.slot_text(position)).filter(|_| self.slots[position].kind == SlotKind::Hole)
+    }
+
     /// The symbols that each slot is, as it stands.
     pub(super) fn readings(&self) -> impl Iterator<Item = &[Symbol]> {
         self.slots.iter().map(|slot| if let SlotKind::Token(symbols) = &slot.kind { &symbols[..] } else { &[] })
     }
 
-    /// The lattice without edits. A hole takes any of `fillers` at `fill_cost`, or nothing if it is `optional`.
-    pub(super) fn lattice(&self, grammar: &Grammar, fillers: &[Symbol], optional: bool, fill_cost: Cost) -> Lattice {
+    /// The lattice of the tokens as they stand, with room for `fillers`. Its holes cannot be crossed.
+    pub(super) fn lattice(&self, grammar: &Grammar, fillers: &[Symbol]) -> Lattice {
         let used = self.readings().flatten().chain(fillers).map(|symbol| symbol.index() + 1);
         let mut lattice = Lattice::new(self.slots.len(), used.fold(grammar.terminal_count(), usize::max));
-        for (position, slot) in self.slots.iter().enumerate() {
-            match &slot.kind {
-                SlotKind::Token(symbols) => symbols.iter().for_each(|&symbol| lattice.allow_read(position, symbol, 0)),
-                SlotKind::Hole => {
-                    fillers.iter().for_each(|&symbol| lattice.allow_read(position, symbol, fill_cost));
-                    if optional {
-                        lattice.allow_delete(position, 0);
-                    }
-                }
-            }
+        for (position, symbols) in self.readings().enumerate() {
+            symbols.iter().for_each(|&symbol| lattice.allow_read(position, symbol, 0));
         }
         lattice
     }
@@ -96,6 +104,24 @@ impl<'a> Sketch<'a> {
 pub(super) fn fillers(grammar: &Grammar, stubs: bool) -> Vec<Symbol> {
     let phrases = grammar.nonterminals().filter(|&symbol| stubs && grammar.visibility(symbol) != Visibility::Generated);
     grammar.terminals().chain(phrases).collect()
+}
+
+/// The symbols of a grammar that another grammar's token can be: the terminal of that name, or what its text is.
+pub(super) fn readings_of(grammar: &Grammar, token: &str) -> Vec<Symbol> {
+    match (grammar.terminal(token), Sketch::new(grammar, token, Holes::Read)) {
+        (Some(terminal), _) => vec![terminal],
+        (None, Ok(sketch)) if sketch.slots.len() == 1 => sketch.readings().flatten().copied().collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn is_in_name(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+/// The `a` of `?a`.
+pub(crate) fn hole_name(word: &str) -> Option<&str> {
+    word.strip_prefix('?').filter(|name| !name.is_empty() && name.chars().all(is_in_name))
 }
 
 /// The slot at `start`, unless the text there is ignored, and its end.
@@ -119,7 +145,9 @@ fn next_slot(grammar: &Grammar, text: &str, start: usize, holes: Holes) -> (Opti
     }
     // A hole or a stub may touch its neighbours, as in `f(_)`.
     let stub_end = rest.starts_with('<').then(|| rest.bytes().take(200).position(|byte| byte == b'>')).flatten();
-    for end in stub_end.map(|at| start + at + 1).into_iter().chain([end]) {
+    let name = rest.strip_prefix('?').filter(|_| scanned.is_none());
+    let name_end = name.map(|name| name.find(|character| !is_in_name(character)).unwrap_or(name.len()));
+    for end in stub_end.or(name_end).map(|at| start + at + 1).into_iter().chain([end]) {
         if grammar.terminal(&text[start..end]).is_none()
             && let Some(kind) = whole_word(grammar, &text[start..end], holes)
         {
@@ -141,7 +169,7 @@ fn whole_word(grammar: &Grammar, word: &str, holes: Holes) -> Option<SlotKind> {
     match grammar.terminal(word) {
         Some(terminal) => Some(SlotKind::Token(vec![terminal])),
         None if holes == Holes::Ignored => None,
-        None if word == HOLE => Some(SlotKind::Hole),
+        None if word == HOLE || hole_name(word).is_some() => Some(SlotKind::Hole),
         None => stub().map(|nonterminal| SlotKind::Token(vec![nonterminal])),
     }
 }

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
+use super::constraint::{Demand, Need};
 use super::engines::{Pool, allowance};
 use super::sketch::{self, SlotKind};
 use super::{Answer, Answers, Engine, Holes, Options, Sampling, Sketch};
@@ -25,19 +26,21 @@ pub(crate) enum Goal {
     Complete,
 }
 
+#[derive(Clone)]
 pub(crate) struct StringQuery<'a> {
-    grammar: &'a Grammar,
-    sketch: Sketch<'a>,
-    goal: Goal,
-    options: &'a Options,
-    deadline: Deadline,
-    lattice: Lattice,
+    pub(super) grammar: &'a Grammar,
+    pub(super) sketch: Sketch<'a>,
+    pub(super) goal: Goal,
+    pub(super) options: &'a Options,
+    pub(super) deadline: Deadline,
+    pub(super) demands: Vec<Demand>,
+    pub(super) lattice: Lattice,
 }
 
 /// A filled tensor, and the distances at which it has answers.
-struct Search {
-    tensor: Tensor,
-    distances: RangeInclusive<Cost>,
+pub(super) struct Search {
+    pub(super) tensor: Tensor,
+    pub(super) distances: RangeInclusive<Cost>,
 }
 
 impl<'a> StringQuery<'a> {
@@ -48,11 +51,22 @@ impl<'a> StringQuery<'a> {
             return Err(Error::limit("the radius", radius, MAX_BUDGET.into()));
         }
         Tensor::check_size(grammar.normal_form(), sketch.slots.len(), (goal == Goal::Repair).into())?;
-        let lattice = lattice_of(grammar, &sketch, goal, options, 0);
-        Ok(Self { grammar, sketch, goal, options, deadline, lattice })
+        let demands = Demand::all(grammar, &sketch, &options.constraints)?;
+        let lattice = Lattice::new(0, 0);
+        Ok(Self { grammar, sketch, goal, options, deadline, demands: Vec::new(), lattice }.demanding(demands))
+    }
+
+    /// The same query with other demands.
+    pub(super) fn demanding(mut self, demands: Vec<Demand>) -> Self {
+        self.demands = demands;
+        self.lattice = self.lattice_with(0, &[]);
+        self
     }
 
     pub(crate) fn answer(&self) -> Result<Answers<Answer>> {
+        if !self.demands.is_empty() {
+            return self.answer_constrained();
+        }
         let search = match self.search() {
             Ok(Some(search)) => search,
             Ok(None) => {
@@ -79,7 +93,8 @@ impl<'a> StringQuery<'a> {
                 Engine::Lfsr => self.shuffle(&search, pool),
             }),
         };
-        let mut answers = pool.finish(outcome, |word| self.render(word), |answers| self.order(answers))?;
+        let mut answers =
+            pool.finish(outcome, |word| self.render(word, &self.lattice), |answers| self.order(answers))?;
         if self.options.count {
             match self.count(&search) {
                 Ok(count) => answers.count = Some(count),
@@ -94,6 +109,9 @@ impl<'a> StringQuery<'a> {
 
     /// The trimmed intersection grammar, whose language is the answers; `None` if there are none.
     pub(crate) fn to_tidy(&self) -> Result<Option<String>> {
+        if !self.demands.is_empty() {
+            return Err(Error::new("the intersection grammar cannot hold constraints or several grammars"));
+        }
         let build = || -> Result<_, Stop> {
             let Some(search) = self.search()? else { return Ok(None) };
             let mut intersection = Intersection::new(self.chart(&search), allowance(Engine::Forest, &self.deadline));
@@ -107,16 +125,16 @@ impl<'a> StringQuery<'a> {
     }
 
     /// Without a radius, finding nothing within the greatest one proves nothing, unless the language is empty.
-    fn searches_everywhere(&self) -> bool {
+    pub(super) fn searches_everywhere(&self) -> bool {
         let productive = || self.grammar.normal_form().productive(self.grammar.terminal_count());
         self.goal == Goal::Complete || self.options.radius.is_some() || !productive()[self.grammar.start().index()]
     }
 
-    fn chart<'s>(&'s self, search: &'s Search) -> Chart<'s> {
+    pub(super) fn chart<'s>(&'s self, search: &'s Search) -> Chart<'s> {
         Chart { grammar: self.grammar, lattice: &self.lattice, tensor: &search.tensor }
     }
 
-    fn search(&self) -> Result<Option<Search>, OutOfTime> {
+    pub(super) fn search(&self) -> Result<Option<Search>, OutOfTime> {
         let radius =
             if self.goal == Goal::Complete { Some(0) } else { self.options.radius.map(|radius| radius as Cost) };
         // A small budget prunes most of the tensor, and is nearly always enough.
@@ -135,18 +153,28 @@ impl<'a> StringQuery<'a> {
         }
     }
 
-    /// A formula for each distance; for a completion, for each length.
     fn solve(&self, search: &Search, allowance: Allowance<'_>, pool: &mut Pool<'_>) -> Result<(), Stop> {
+        self.each_formula(search, allowance, |encoding| {
+            let found: Vec<_> = pool.words().filter_map(|word| encoding.blocking(word)).collect();
+            pool.solve(&encoding, &found, |_, _| {})?;
+            Ok(pool.wants_level())
+        })
+    }
+
+    /// Visits a formula for each distance (for a completion, for each length) while `visit` asks for more.
+    pub(super) fn each_formula(
+        &self,
+        search: &Search,
+        allowance: Allowance<'_>,
+        mut visit: impl FnMut(StringEncoding) -> Result<bool, Stop>,
+    ) -> Result<(), Stop> {
         let mut intersection = Intersection::new(self.chart(search), allowance);
         for distance in search.distances.clone() {
             let root = intersection.root(distance)?;
             let lengths = Lengths::new(intersection.forest(), allowance)?;
             let group = if self.goal == Goal::Complete { 1 } else { usize::MAX };
             for wanted in lengths.of(root).chunks(group) {
-                let encoding = StringEncoding::new(intersection.forest(), &lengths, root, wanted, allowance)?;
-                let found: Vec<_> = pool.words().filter_map(|word| encoding.blocking(word)).collect();
-                pool.solve(&encoding, &found)?;
-                if !pool.wants_level() {
+                if !visit(StringEncoding::new(intersection.forest(), &lengths, root, wanted, allowance)?)? {
                     return Ok(());
                 }
             }
@@ -162,7 +190,7 @@ impl<'a> StringQuery<'a> {
             return walk_chart(self.chart(search), *search.distances.end(), pool);
         }
         // Charging for each filled hole makes the shortest completions the cheapest.
-        let lattice = lattice_of(grammar, &self.sketch, self.goal, self.options, 1);
+        let lattice = self.lattice_with(1, &[]);
         let tensor = Tensor::fill(form, &lattice, holes as Cost, &self.deadline)?;
         walk_chart(Chart { grammar, lattice: &lattice, tensor: &tensor }, holes as Cost, pool)
     }
@@ -222,15 +250,15 @@ impl<'a> StringQuery<'a> {
         Ok(Counts::new(&automaton, allowance)?.of(start).to_string())
     }
 
-    fn render(&self, word: &Word) -> Answer {
+    pub(super) fn render(&self, word: &Word, lattice: &Lattice) -> Answer {
         let symbols = word.iter().map(|&label| Symbol(label)).collect_vec();
-        let mut answer = Answer::new(self.grammar, &self.sketch, &self.lattice, &symbols);
+        let mut answer = Answer::new(self.grammar, &self.sketch, lattice, &symbols);
         let ranker = self.options.ranker.as_ref();
         answer.cost = ranker.map(|ranker| ranker.cost(&answer.tokens().collect_vec(), answer.distance));
         answer
     }
 
-    fn order(&self, answers: &mut Vec<(Answer, usize)>) {
+    pub(super) fn order(&self, answers: &mut Vec<(Answer, usize)>) {
         if self.options.engine == Engine::Lfsr {
             answers.sort_by_key(|(answer, _)| answer.distance);
         } else {
@@ -247,19 +275,38 @@ impl<'a> StringQuery<'a> {
             *answers = std::mem::take(answers).into_iter().unique_by(|(answer, _)| answer.text.clone()).collect();
         }
     }
-}
 
-fn lattice_of(grammar: &Grammar, sketch: &Sketch<'_>, goal: Goal, options: &Options, fill_cost: Cost) -> Lattice {
-    let fillers = sketch::fillers(grammar, options.stubs);
-    let mut lattice = sketch.lattice(grammar, &fillers, !options.exact, fill_cost);
-    if goal == Goal::Repair {
-        lattice.allow_unit_edits(fillers.into_iter());
-    } else {
-        let twins =
-            sketch.slots.iter().tuple_windows().positions(|(a, b)| a.kind == SlotKind::Hole && b.kind == a.kind);
-        twins.for_each(|first| lattice.set_interchangeable(first + 1));
+    /// The lattice, with the demands that it can hold and `extra` ones. Filling a hole costs `fill_cost`.
+    pub(super) fn lattice_with(&self, fill_cost: Cost, extra: &[Need]) -> Lattice {
+        let (sketch, len) = (&self.sketch, self.sketch.slots.len());
+        let needs = self.demands.iter().map(|demand| &demand.need).chain(extra);
+        let fillers = sketch::fillers(self.grammar, self.options.stubs);
+        let mut lattice = sketch.lattice(self.grammar, &fillers);
+        let is_named = |position: usize| sketch.name(position).is_some();
+        let is_blank = |position: usize| sketch.slots[position].kind == SlotKind::Hole && !is_named(position);
+        for position in (0..len).filter(|&position| is_blank(position) || is_named(position)) {
+            let allowed = fillers.iter().filter(|&&symbol| needs.clone().all(|need| need.allows(position, symbol)));
+            allowed.for_each(|&symbol| lattice.allow_read(position, symbol, fill_cost));
+            if is_blank(position) && !self.options.exact {
+                lattice.allow_delete(position, 0);
+            }
+        }
+        if self.goal == Goal::Complete {
+            (1..len).filter(|&at| is_blank(at - 1) && is_blank(at)).for_each(|at| lattice.set_interchangeable(at));
+        } else if self.demands.is_empty() && !(0..len).any(is_named) {
+            lattice.allow_unit_edits(fillers.into_iter());
+        } else {
+            let is_kept = |first, last| needs.clone().any(|need| need.keeps(first, last));
+            for position in (0..len).filter(|&at| !is_named(at) && !is_kept(at, at)) {
+                fillers.iter().for_each(|&symbol| lattice.allow_read(position, symbol, 1));
+                lattice.allow_delete(position, 1);
+            }
+            for gap in (0..=len).filter(|&gap| gap == 0 || !is_kept(gap - 1, gap)) {
+                fillers.iter().for_each(|&symbol| lattice.allow_insert(gap, symbol, 1));
+            }
+        }
+        lattice
     }
-    lattice
 }
 
 fn walk_chart(chart: Chart<'_>, budget: Cost, pool: &mut Pool<'_>) -> Result<(), Stop> {

@@ -6,7 +6,7 @@ use super::engines::{Pool, allowance};
 use super::{Answers, Engine, Options, Sketch};
 use crate::deadline::Deadline;
 use crate::forest::{Allowance, BySize, Chart, Counts, Stop, TreeForest, TreeStep, Walk, Word};
-use crate::grammar::{Symbol, Visibility};
+use crate::grammar::{ProductionId, Symbol, Visibility};
 use crate::sample::Weighted;
 use crate::sat::TreeEncoding;
 use crate::stack::deeper;
@@ -16,13 +16,13 @@ use crate::{Error, Grammar, Result, Tree};
 /// How far round the cycles of a grammar the search goes for more trees.
 const EXTRA_STEP_LIMIT: usize = 64;
 /// The most nodes in one tree. Nullable symbols can make a tree exponentially larger than its input.
-const NODE_LIMIT: usize = 5_000_000;
+pub(super) const NODE_LIMIT: usize = 5_000_000;
 
 impl Grammar {
     pub(crate) fn parse_sketch(&self, sketch: &Sketch<'_>, options: &Options) -> Result<Answers<Tree>> {
         let deadline = options.deadline();
         Tensor::check_size(self.normal_form(), sketch.slots.len(), 0)?;
-        let lattice = sketch.lattice(self, &[], false, 0);
+        let lattice = sketch.lattice(self, &[]);
         let out_of_time = || Ok(Answers { timed_out: true, ..Answers::none(options.engine) });
         let Ok(tensor) = Tensor::fill(self.normal_form(), &lattice, 0, &deadline) else { return out_of_time() };
         let chart = Chart { grammar: self, lattice: &lattice, tensor: &tensor };
@@ -53,7 +53,7 @@ impl Grammar {
             }
             None => pool.fill(|pool, engine| match engine {
                 Engine::Auto | Engine::Sat => {
-                    pool.solve(&TreeEncoding::new(&trees, allowance(engine, &deadline))?, &[])
+                    pool.solve(&TreeEncoding::new(&trees, allowance(engine, &deadline))?, &[], |_, _| {})
                 }
                 Engine::Forest => walk(&trees, pool),
                 Engine::Lfsr => pool.shuffle(&trees.forest, trees.root),
@@ -70,7 +70,8 @@ impl Grammar {
             let mut seen = rustc_hash::FxHashSet::default();
             trees.retain(|(tree, _)| seen.insert(tree.to_string()));
         };
-        let mut answers = pool.finish(outcome, |word| self.tree(word, self.start(), sketch, 0), order)?;
+        let mut answers =
+            pool.finish(outcome, |word| self.tree(word, self.start(), sketch, 0, Self::node_of), order)?;
         answers.exhaustive &= !trees.is_infinite;
         match count {
             Ok(count) => answers.count = count,
@@ -82,7 +83,7 @@ impl Grammar {
 
     /// The longest phrases of a sketch that parse as they stand.
     pub(super) fn phrases(&self, sketch: &Sketch<'_>, deadline: &Deadline) -> Result<Vec<Tree>, Stop> {
-        let lattice = sketch.lattice(self, &[], false, 0);
+        let lattice = sketch.lattice(self, &[]);
         let tensor = Tensor::fill(self.normal_form(), &lattice, 0, deadline)?;
         longest_phrases(Chart { grammar: self, lattice: &lattice, tensor: &tensor }, sketch, deadline)
     }
@@ -107,16 +108,55 @@ impl Grammar {
         Ok(())
     }
 
+    /// The trees of a sketch as it stands; of infinitely many, at least `wanted`. `None` if there are none.
+    pub(super) fn tree_forest(
+        &self,
+        sketch: &Sketch<'_>,
+        wanted: usize,
+        deadline: &Deadline,
+    ) -> Result<Option<TreeForest>, Stop> {
+        let lattice = sketch.lattice(self, &[]);
+        let tensor = Tensor::fill(self.normal_form(), &lattice, 0, deadline)?;
+        let chart = Chart { grammar: self, lattice: &lattice, tensor: &tensor };
+        enough_trees(chart, wanted, allowance(Engine::Forest, deadline))
+    }
+
+    /// The two smallest trees of an ambiguous sketch. If they differ only in inlined rules, those are shown.
+    pub(super) fn two_trees(&self, sketch: &Sketch<'_>, deadline: &Deadline) -> Result<[Tree; 2], Stop> {
+        const CHECKED: &str = "the parser finds the derivations that the solver found";
+        let trees = self.tree_forest(sketch, 2, deadline)?.expect(CHECKED);
+        let graph = BySize::new(&trees.forest);
+        let mut walk = Walk::new(&graph, trees.root, graph.shortest(trees.root), u32::MAX, deadline);
+        let derivations = [walk.next()?, walk.next()?].map(|found| walk.word(found.expect(CHECKED)));
+        let grown = |node_of| derivations.each_ref().map(|word| self.tree(word, self.start(), sketch, 0, node_of));
+        let [first, second] = grown(Self::node_of);
+        Ok(if first == second { grown(Self::plain_node_of) } else { [first, second] })
+    }
+
+    pub(super) fn node_of(&self, production: ProductionId) -> Node<'_> {
+        let Some(rule) = self.normal_form().production(production).rule else { return Node::Inlined };
+        let rule = self.rule(rule);
+        match (&rule.alias, self.visibility(rule.head)) {
+            (Some(alias), _) => Node::Shown(alias),
+            (None, Visibility::Shown) => Node::Shown(self.name(rule.head)),
+            (None, Visibility::ShownWhenBranching) => Node::ShownWhenBranching(self.name(rule.head)),
+            (None, Visibility::Inlined | Visibility::Generated) => Node::Inlined,
+        }
+    }
+
+    /// A node for every rule, named for its head.
+    fn plain_node_of(&self, production: ProductionId) -> Node<'_> {
+        let rule = self.normal_form().production(production).rule;
+        rule.map_or(Node::Inlined, |rule| Node::Shown(self.name(self.rule(rule).head)))
+    }
+
     /// The tree of a leftmost derivation from `root`, whose first token is slot `first` of the sketch.
-    fn tree(&self, derivation: &Word, root: Symbol, sketch: &Sketch<'_>, first: usize) -> Tree {
+    fn tree(&self, derivation: &Word, root: Symbol, sketch: &Sketch<'_>, first: usize, node_of: NodeOf) -> Tree {
         let mut steps = derivation.iter().map(|&label| TreeStep::from_label(label));
         let mut tokens = (first..).map(|position| Tree::token(sketch.slot_text(position)));
         let mut trees = Vec::new();
-        self.grow(&mut steps, &mut tokens, &mut trees);
-        match &trees[..] {
-            [only] if !only.is_token() => trees.remove(0),
-            _ => Tree::node(self.name(root), trees),
-        }
+        self.grow(&mut steps, &mut tokens, &mut trees, node_of);
+        rooted(self.name(root), trees)
     }
 
     /// Appends the next subtree to `siblings`, or its children if it is not one of the user's own nodes.
@@ -125,20 +165,44 @@ impl Grammar {
         steps: &mut impl Iterator<Item = TreeStep>,
         tokens: &mut impl Iterator<Item = Tree>,
         siblings: &mut Vec<Tree>,
+        node_of: NodeOf,
     ) {
         let Some(TreeStep::Production(id)) = steps.next() else { return siblings.extend(tokens.next()) };
         let (production, first_child) = (self.normal_form().production(id), siblings.len());
-        production.body.symbols().for_each(|_| deeper(|| self.grow(steps, tokens, siblings)));
-        let Some(rule) = production.rule.map(|rule| self.rule(rule)) else { return };
-        let label = rule.alias.as_deref().or(match self.visibility(rule.head) {
-            Visibility::Shown => Some(self.name(rule.head)),
-            Visibility::ShownWhenBranching if siblings.len() != first_child + 1 => Some(self.name(rule.head)),
-            _ => None,
-        });
-        if let Some(label) = label {
-            let children = siblings.split_off(first_child);
-            siblings.push(Tree::node(label, children));
+        production.body.symbols().for_each(|_| deeper(|| self.grow(steps, tokens, siblings, node_of)));
+        node_of(self, id).gather(siblings, first_child);
+    }
+}
+
+/// What a production makes of its children in a tree.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Node<'a> {
+    Shown(&'a str),
+    ShownWhenBranching(&'a str),
+    Inlined,
+}
+
+type NodeOf = fn(&Grammar, ProductionId) -> Node<'_>;
+
+impl Node<'_> {
+    /// Puts the siblings from `first_child` on under this node, if it is shown.
+    pub(super) fn gather(self, siblings: &mut Vec<Tree>, first_child: usize) {
+        match self {
+            Self::ShownWhenBranching(_) if siblings.len() == first_child + 1 => {}
+            Self::Shown(label) | Self::ShownWhenBranching(label) => {
+                let children = siblings.split_off(first_child);
+                siblings.push(Tree::node(label, children));
+            }
+            Self::Inlined => {}
         }
+    }
+}
+
+/// One tree, with a node for the start symbol if that was inlined and left no other.
+pub(super) fn rooted(start: &str, mut trees: Vec<Tree>) -> Tree {
+    match &trees[..] {
+        [only] if !only.is_token() => trees.remove(0),
+        _ => Tree::node(start, trees),
     }
 }
 
@@ -202,7 +266,8 @@ fn longest_phrases(chart: Chart<'_>, sketch: &Sketch<'_>, deadline: &Deadline) -
             check_tree_size(&trees)?;
             let graph = BySize::new(&trees.forest);
             let mut walk = Walk::new(&graph, trees.root, graph.shortest(trees.root), u32::MAX, deadline);
-            let smallest = walk.next()?.map(|found| grammar.tree(&walk.word(found), symbol, sketch, start));
+            let smallest =
+                walk.next()?.map(|found| grammar.tree(&walk.word(found), symbol, sketch, start, Grammar::node_of));
             phrases.extend(smallest.map(|tree| (start..start + len, tree)));
             taken[start..start + len].fill(true);
         }

@@ -1,12 +1,25 @@
 //! Formulas in conjunctive normal form.
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
-/// A variable or its negation, numbered as in DIMACS.
+/// A variable or its negation, numbered as in DIMACS; or a constant, which never reaches a stored clause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Literal(i32);
 
 impl Literal {
+    pub(crate) const TRUE: Self = Self(i32::MAX);
+    pub(crate) const FALSE: Self = Self(-i32::MAX);
+
+    pub(crate) fn constant(value: bool) -> Self {
+        if value { Self::TRUE } else { Self::FALSE }
+    }
+
+    /// The literal that DIMACS writes as `number`, if there is one among so many variables.
+    pub(crate) fn from_dimacs(number: i32, variables: usize) -> Option<Self> {
+        (1..=variables).contains(&(number.unsigned_abs() as usize)).then_some(Self(number))
+    }
+
     pub(crate) fn dimacs(self) -> i32 {
         self.0
     }
@@ -26,16 +39,32 @@ pub(crate) struct Cnf {
     variables: usize,
     literals: Vec<Literal>,
     clause_ends: Vec<usize>,
+    /// The output of each AND gate, by its sorted inputs.
+    pub(super) gates: FxHashMap<Box<[Literal]>, Literal>,
 }
 
 impl Cnf {
+    pub(super) fn with_variables(variables: usize) -> Self {
+        Self { variables, ..Self::default() }
+    }
+
     pub(crate) fn new_variable(&mut self) -> Literal {
         self.variables += 1;
         Literal(self.variables as i32)
     }
 
     pub(crate) fn add(&mut self, clause: impl IntoIterator<Item = Literal>) {
-        self.literals.extend(clause);
+        let start = self.literals.len();
+        self.literals.extend(clause.into_iter().filter(|&literal| literal != Literal::FALSE));
+        if self.literals[start..].contains(&Literal::TRUE) {
+            return self.literals.truncate(start);
+        }
+        if self.literals.len() == start {
+            // Not every solver and proof checker reads an empty clause.
+            let absurd = self.new_variable();
+            self.add([absurd]);
+            self.literals.push(!absurd);
+        }
         self.clause_ends.push(self.literals.len());
     }
 

@@ -3,6 +3,7 @@
 //! A solver is loaded with a whole formula, so every variable exists before the first solve: varisat cannot report
 //! a model with variables made later. After [`OutOfTime`] a solver must be dropped.
 
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use bitvec::vec::BitVec;
@@ -11,6 +12,11 @@ use varisat::ExtendFormula;
 
 use super::{Cnf, Literal};
 use crate::deadline::{Deadline, OutOfTime};
+
+/// How many clauses are loaded between looks at the clock.
+const LOAD_BATCH: usize = 4096;
+/// How often a wait for splr looks at the deadline.
+const POLL: Duration = Duration::from_millis(2);
 
 /// Which SAT solver answers a query.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,10 +33,24 @@ pub enum SolverKind {
 impl SolverKind {
     pub(crate) fn load(self, cnf: &Cnf, deadline: &Deadline) -> Box<dyn Solver> {
         match self {
-            Self::Varisat => Box::new(Varisat::load(cnf, deadline)),
+            Self::Varisat => Box::new(Varisat::load(cnf, deadline, std::io::sink(), varisat::ProofFormat::Varisat)),
             Self::Splr => Box::new(Splr::load(cnf, deadline)),
         }
     }
+}
+
+/// A DRAT proof that the formula has no model, or `None` if it has one. It is varisat's: splr proves only to a file.
+pub(crate) fn refute(cnf: &Cnf, deadline: &Deadline) -> Result<Option<String>, OutOfTime> {
+    let mut proof = Vec::new();
+    if Varisat::load(cnf, deadline, &mut proof, varisat::ProofFormat::Drat).solve()?.is_some() {
+        return Ok(None);
+    }
+    let mut proof = String::from_utf8_lossy(&proof).into_owned();
+    // varisat leaves the empty clause out when propagation alone finds it.
+    if proof.lines().next_back() != Some("0") {
+        proof.push_str("0\n");
+    }
+    Ok(Some(proof))
 }
 
 pub(crate) trait Solver {
@@ -45,30 +65,42 @@ pub(crate) trait Solver {
 pub(crate) struct Model(BitVec);
 
 impl Model {
-    fn from_dimacs(variables: usize, literals: impl Iterator<Item = isize>) -> Self {
+    pub(super) fn from_dimacs(variables: usize, literals: impl Iterator<Item = isize>) -> Self {
         let mut values = BitVec::repeat(false, variables + 1);
         literals.filter(|&literal| literal > 0).for_each(|literal| values.set(literal as usize, true));
         Self(values)
     }
 
     pub(crate) fn holds(&self, literal: Literal) -> bool {
-        self.0[literal.dimacs().unsigned_abs() as usize] == (literal.dimacs() > 0)
+        let variable = literal.dimacs().abs();
+        (variable == Literal::TRUE.dimacs() || self.0[variable as usize]) == (literal.dimacs() > 0)
     }
 }
 
-struct Varisat {
-    solver: varisat::Solver<'static>,
+/// The numbers of a clause's variables and their negations; `None` if a constant satisfies it.
+fn numbers(clause: &[Literal]) -> Option<impl Iterator<Item = i32>> {
+    let variables = clause.iter().filter(|&&literal| literal != Literal::FALSE);
+    (!clause.contains(&Literal::TRUE)).then(|| variables.map(|literal| literal.dimacs()))
+}
+
+/// The clauses of a formula until the deadline passes. A solver that got only some is never asked for an answer.
+fn clauses_until<'a>(cnf: &'a Cnf, deadline: &'a Deadline) -> impl Iterator<Item = &'a [Literal]> {
+    let in_time = |(at, _): &(usize, _)| !at.is_multiple_of(LOAD_BATCH) || !deadline.passed();
+    cnf.clauses().enumerate().take_while(in_time).map(|(_, clause)| clause)
+}
+
+struct Varisat<'a> {
+    solver: varisat::Solver<'a>,
     variables: usize,
     deadline: Deadline,
 }
 
-/// varisat has no time limit, but it stops when it cannot write its proof. Only its own proof format allows clauses
-/// to be added between solves.
-struct SinkUntil(Deadline);
+/// varisat has no time limit, but it stops when it cannot write its proof.
+struct WriteUntil<W>(W, Deadline);
 
-impl std::io::Write for SinkUntil {
+impl<W: std::io::Write> std::io::Write for WriteUntil<W> {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        if self.0.passed() { Err(std::io::ErrorKind::TimedOut.into()) } else { Ok(bytes.len()) }
+        if self.1.passed() { Err(std::io::ErrorKind::TimedOut.into()) } else { self.0.write(bytes) }
     }
 
     fn flush(&mut self) -> std::io::Result<()> {
@@ -76,24 +108,26 @@ impl std::io::Write for SinkUntil {
     }
 }
 
-impl Varisat {
-    fn load(cnf: &Cnf, deadline: &Deadline) -> Self {
+impl<'a> Varisat<'a> {
+    /// Only varisat's own proof format allows clauses to be added between solves.
+    fn load(cnf: &Cnf, deadline: &Deadline, proof: impl std::io::Write + 'a, format: varisat::ProofFormat) -> Self {
         let mut solver = varisat::Solver::new();
-        solver.write_proof(SinkUntil(deadline.clone()), varisat::ProofFormat::Varisat);
-        for _ in 0..cnf.variable_count() {
+        solver.write_proof(WriteUntil(proof, deadline.clone()), format);
+        for _ in (0..cnf.variable_count()).take_while(|at| !at.is_multiple_of(LOAD_BATCH) || !deadline.passed()) {
             solver.new_var();
         }
         let mut loaded = Self { solver, variables: cnf.variable_count(), deadline: deadline.clone() };
-        cnf.clauses().for_each(|clause| loaded.add_clause(clause));
+        clauses_until(cnf, deadline).for_each(|clause| loaded.add_clause(clause));
         loaded
     }
 }
 
-impl Solver for Varisat {
+impl Solver for Varisat<'_> {
     fn add_clause(&mut self, clause: &[Literal]) {
-        let clause: Vec<_> =
-            clause.iter().map(|literal| varisat::Lit::from_dimacs(literal.dimacs() as isize)).collect();
-        self.solver.add_clause(&clause);
+        if let Some(numbers) = numbers(clause) {
+            let clause: Vec<_> = numbers.map(|number| varisat::Lit::from_dimacs(number as isize)).collect();
+            self.solver.add_clause(&clause);
+        }
     }
 
     fn solve(&mut self) -> Result<Option<Model>, OutOfTime> {
@@ -105,30 +139,46 @@ impl Solver for Varisat {
 }
 
 struct Splr {
-    /// `None` once the formula is known to have no model.
-    solver: Option<splr::Solver>,
+    /// `None` once the formula is known to have no model, or the deadline has passed.
+    solver: Option<Box<splr::Solver>>,
     variables: usize,
     deadline: Deadline,
 }
 
 /// splr wants clauses without repeated variables. `None` stands for a tautology.
 fn simplified(clause: &[Literal]) -> Option<Vec<i32>> {
-    let mut literals: Vec<i32> = clause.iter().map(|literal| literal.dimacs()).collect();
+    let mut literals: Vec<i32> = numbers(clause)?.collect();
     literals.sort_unstable_by_key(|&literal| (literal.abs(), literal));
     literals.dedup();
     literals.windows(2).all(|pair| pair[0] != -pair[1]).then_some(literals)
 }
 
+/// splr looks at its clock only between stages of its search, which can be seconds apart. So it works on a thread
+/// of its own, which is left to end by itself if the deadline passes first.
+fn wait_for<T: Send + 'static>(deadline: &Deadline, job: impl FnOnce() -> T + Send + 'static) -> Result<T, OutOfTime> {
+    deadline.check()?;
+    let (sender, receiver) = mpsc::channel();
+    let worker = std::thread::spawn(move || drop(sender.send(job())));
+    loop {
+        match receiver.recv_timeout(POLL) {
+            Ok(outcome) => return Ok(outcome),
+            Err(RecvTimeoutError::Timeout) => deadline.check()?,
+            Err(RecvTimeoutError::Disconnected) => {
+                std::panic::resume_unwind(worker.join().expect_err("only a panic sends nothing"))
+            }
+        }
+    }
+}
+
 impl Splr {
     fn load(cnf: &Cnf, deadline: &Deadline) -> Self {
-        let mut clauses: Vec<Vec<i32>> = cnf.clauses().filter_map(simplified).collect();
+        let mut clauses: Vec<Vec<i32>> = clauses_until(cnf, deadline).filter_map(simplified).collect();
         // splr counts the variables that it sees; one more, past the last, makes it allocate them all.
         let variables = cnf.variable_count() + 1;
         clauses.push(vec![variables as i32]);
         let config = splr::Config { quiet_mode: true, ..splr::Config::default() };
-        let has_empty_clause = clauses.iter().any(Vec::is_empty);
-        let solver = if has_empty_clause { None } else { splr::Solver::try_from((config, clauses.as_slice())).ok() };
-        Self { solver, variables, deadline: deadline.clone() }
+        let build = move || splr::Solver::try_from((config, clauses.as_slice())).ok().map(Box::new);
+        Self { solver: wait_for(deadline, build).ok().flatten(), variables, deadline: deadline.clone() }
     }
 }
 
@@ -143,24 +193,22 @@ impl Solver for Splr {
 
     fn solve(&mut self) -> Result<Option<Model>, OutOfTime> {
         self.deadline.check()?;
-        let Some(solver) = &mut self.solver else { return Ok(None) };
+        let Some(mut solver) = self.solver.take() else { return Ok(None) };
         // splr's limit is in whole seconds, so its clock is started early by the difference.
         let remaining = self.deadline.remaining().unwrap_or(Duration::from_secs(u64::from(u32::MAX)));
         let whole = Duration::from_secs(remaining.as_secs() + 1);
         solver.state.config.c_timeout = whole.as_secs_f64();
         solver.state.start = Instant::now().checked_sub(whole - remaining).unwrap_or_else(Instant::now);
-        match solver.solve() {
-            Ok(splr::Certificate::SAT(literals)) => {
+        match wait_for(&self.deadline, move || (solver.solve(), solver))? {
+            (Ok(splr::Certificate::SAT(literals)), mut solver) => {
                 // Without this, the next solve reads freed clauses.
                 solver.reset();
+                self.solver = Some(solver);
                 Ok(Some(Model::from_dimacs(self.variables, literals.into_iter().map(|literal| literal as isize))))
             }
-            Ok(splr::Certificate::UNSAT)
-            | Err(splr::SolverError::EmptyClause | splr::SolverError::RootLevelConflict(_)) => {
-                self.solver = None;
-                Ok(None)
-            }
-            Err(_) => Err(OutOfTime),
+            (Ok(splr::Certificate::UNSAT), _)
+            | (Err(splr::SolverError::EmptyClause | splr::SolverError::RootLevelConflict(_)), _) => Ok(None),
+            (Err(_), _) => Err(OutOfTime),
         }
     }
 }
@@ -200,5 +248,20 @@ mod tests {
                 assert_eq!(found, expected, "{kind:?} on {cnf:?}");
             }
         }
+    }
+
+    #[test]
+    fn a_deadline_stops_both_solvers_on_a_formula_that_they_cannot_finish() {
+        // Twenty pigeons in nineteen holes: every resolution proof is astronomically long.
+        let mut cnf = Cnf::default();
+        let pigeons: Vec<Vec<Literal>> = (0..20).map(|_| cnf.one_of(19)).collect();
+        for hole in 0..19 {
+            cnf.at_most_one(&pigeons.iter().map(|holes| holes[hole]).collect::<Vec<_>>());
+        }
+        let soon = || Deadline::after(Some(Duration::from_millis(30)));
+        for kind in [SolverKind::Varisat, SolverKind::Splr] {
+            assert!(kind.load(&cnf, &soon()).solve().is_err(), "{kind:?}");
+        }
+        assert_eq!(refute(&cnf, &soon()), Err(OutOfTime));
     }
 }

@@ -7,6 +7,7 @@
 //! implications are not needed. Answers are blocked by their tokens, so ambiguity brings no repeats.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -47,10 +48,14 @@ impl Lengths {
     }
 }
 
+/// A literal for each value that something can take. At most one is true.
+pub(crate) type Choice = BTreeMap<u32, Literal>;
+
 pub(crate) struct StringEncoding {
-    cnf: Cnf,
-    lengths: BTreeMap<u32, Literal>,
-    tokens: Vec<BTreeMap<Label, Literal>>,
+    pub(crate) cnf: Cnf,
+    pub(crate) lengths: Choice,
+    /// The labels that can stand at each place.
+    pub(crate) tokens: Vec<Choice>,
 }
 
 impl StringEncoding {
@@ -79,6 +84,49 @@ impl StringEncoding {
         Ok(encoding)
     }
 
+    /// Every string of the labels below `alphabet` that has one of the lengths.
+    pub(crate) fn free(alphabet: usize, lengths: RangeInclusive<u32>) -> Self {
+        let mut cnf = Cnf::default();
+        let places = 0..*lengths.end();
+        let lengths: Choice = lengths.clone().zip(cnf.one_of(lengths.count())).collect();
+        let place = |place: u32| {
+            let choice: Choice = (0..alphabet as u32).map(|label| (label, cnf.new_variable())).collect();
+            cnf.add(choice.values().chain(lengths.range(..=place).map(|(_, ended)| ended)).copied());
+            cnf.at_most_one(&choice.values().copied().collect_vec());
+            choice
+        };
+        let tokens = places.map(place).collect();
+        let mut encoding = Self { cnf, lengths, tokens };
+        encoding.silence_the_end();
+        encoding
+    }
+
+    /// Makes every token past the chosen length false, so that the true ones are just the string's.
+    pub(crate) fn silence_the_end(&mut self) {
+        let mut ended = Literal::FALSE;
+        for (place, choice) in (0..).zip(&self.tokens) {
+            ended = self.cnf.or(self.lengths.get(&place).copied().into_iter().chain([ended]));
+            choice.values().for_each(|&token| self.cnf.add([!ended, !token]));
+        }
+    }
+
+    /// Demands that `label` occurs so many times. The end must be silent.
+    pub(crate) fn bound_count(
+        &mut self,
+        label: Label,
+        times: &RangeInclusive<usize>,
+        allowance: Allowance<'_>,
+    ) -> Result<(), Stop> {
+        let places = self.tokens.iter().filter_map(|choice| choice.get(&label).copied()).collect_vec();
+        let bounds = [*times.start(), *times.end()].into_iter().filter(|&bound| bound <= places.len());
+        allowance.check(self.cnf.clause_count() + places.len() * bounds.sum::<usize>())?;
+        let enough = self.cnf.at_least(&places, *times.start());
+        let too_many = self.cnf.at_least(&places, times.end().saturating_add(1));
+        self.cnf.add([enough]);
+        self.cnf.add([!too_many]);
+        Ok(())
+    }
+
     /// The clause that rules out `word`; `None` if the formula has no such word anyway.
     pub(crate) fn blocking(&self, word: &[Label]) -> Option<Vec<Literal>> {
         let tokens = word.iter().zip(&self.tokens).map(|(label, choices)| choices.get(label));
@@ -92,7 +140,7 @@ impl Encoding for StringEncoding {
     }
 
     fn read(&self, model: &Model) -> (Word, Vec<Literal>) {
-        let chosen = |choices: &BTreeMap<u32, Literal>| {
+        let chosen = |choices: &Choice| {
             choices.iter().find(|(_, literal)| model.holds(**literal)).map(|(&value, &literal)| (value, !literal))
         };
         let (length, other_length) = chosen(&self.lengths).expect("a clause demands a length");

@@ -30,6 +30,13 @@ impl TreeEncoding {
         Ok(encoding)
     }
 
+    /// Every alternative as its node, its literal, its label and its children. A node comes after its children.
+    pub(crate) fn steps(&self) -> impl Iterator<Item = (usize, Literal, Option<Label>, &[usize])> {
+        self.nodes.iter().enumerate().flat_map(|(node, (_, choices))| {
+            choices.iter().map(move |choice| (node, choice.taken, choice.label, &choice.children[..]))
+        })
+    }
+
     fn node(
         &mut self,
         trees: &TreeForest,

@@ -1,26 +1,61 @@
 //! The flags of string and tree queries.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::cli::flags::SearchFlags;
 use crate::cli::{grammars, interrupt};
 use crate::query::Sampling;
-use crate::{Engine, Grammar, Options, Result};
+use crate::{Constraint, Engine, Grammar, Options, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Grammar")]
 pub(super) struct GrammarFlags {
-    /// A .tidy or .lark file
+    /// A .tidy or .lark file; given more than once, answers are in every language
     #[arg(long, short, value_name = "FILE")]
-    grammar: Option<PathBuf>,
-    /// Start from this nonterminal
+    grammar: Vec<PathBuf>,
+    /// Answers are outside this grammar's language
+    #[arg(long, value_name = "FILE")]
+    not_grammar: Vec<PathBuf>,
+    /// Start from this nonterminal, in the first grammar and in any other that has it
     #[arg(long, value_name = "X")]
     start: Option<String>,
 }
 
 impl GrammarFlags {
+    /// The first grammar, which reads the input.
     pub(super) fn load(&self) -> Result<Option<Grammar>> {
-        self.grammar.as_deref().map(|path| grammars::load(path, self.start.as_deref())).transpose()
+        self.grammar.first().map(|path| grammars::load(path, self.start.as_deref())).transpose()
+    }
+
+    /// The other grammars.
+    pub(super) fn languages(&self) -> Result<Vec<Constraint>> {
+        let inside = self.grammar.iter().skip(1).map(|path| (path, true));
+        let constraint = |(path, is_inside): (&PathBuf, bool)| {
+            let (name, grammar) = (path.display().to_string(), load_further(path, self.start.as_deref())?);
+            Ok(if is_inside { Constraint::inside(&name, grammar) } else { Constraint::outside(&name, grammar) })
+        };
+        inside.chain(self.not_grammar.iter().map(|path| (path, false))).map(constraint).collect()
+    }
+}
+
+/// A grammar after the first. It keeps its own start symbol if it has no `start`.
+pub(super) fn load_further(path: &Path, start: Option<&str>) -> Result<Grammar> {
+    let grammar = grammars::load(path, None)?;
+    match start.filter(|start| grammar.nonterminal(start).is_some()) {
+        Some(start) => grammar.with_start(start),
+        None => Ok(grammar),
+    }
+}
+
+/// The options that every query has.
+pub(super) fn search_options(search: &SearchFlags) -> Options {
+    Options {
+        top: search.limit(),
+        solver: search.solver,
+        seed: search.seed,
+        timeout: search.timeout(),
+        cancelled: Some(interrupt::flag()),
+        ..Options::default()
     }
 }
 
@@ -74,15 +109,10 @@ impl EngineFlags {
         let sampling =
             |draws| Sampling { draws: draws as usize, weights: self.weight.clone(), edit_weight: self.edit_weight };
         Options {
-            top: search.limit(),
             count: self.count,
             engine: self.engine,
-            solver: search.solver,
-            seed: search.seed,
-            timeout: search.timeout(),
-            cancelled: Some(interrupt::flag()),
             sampling: self.sample.map(sampling),
-            ..Options::default()
+            ..search_options(search)
         }
     }
 }

@@ -1,8 +1,12 @@
-//! `repair`, `complete`, `parse` and `run`.
+//! `repair`, `complete`, `parse` and `run`, and the queries that only SAT answers.
 
+mod constraints;
+mod counterexample;
 mod flags;
+mod formula;
 mod model;
 mod print;
+mod synth;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -13,13 +17,29 @@ use super::report::{Exit, Status};
 use super::{files, grammars, interrupt, output};
 use crate::grammar::tidy;
 use crate::query::{Goal, Holes, Sketch, StringQuery};
-use crate::{Answer, Answers, Error, Grammar, Options, Result};
+use crate::{Answer, Answers, Conflict, Constraint, Error, Formula, Grammar, Options, Result};
+use constraints::ConstraintFlags;
 use flags::{EngineFlags, GrammarFlags, HoleFlags};
+use formula::{DecodeArgs, Mode, ProofFlags};
 use model::ModelFlags;
 use print::{Printer, TreeFormat};
+use synth::SynthArgs;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
+    #[command(flatten)]
+    Query(Query),
+    /// Answer each input line of a .tidy file with its tree, its repairs or its completions
+    Run(RunArgs),
+    /// Write a query's formula as DIMACS instead of solving it
+    #[command(subcommand)]
+    Encode(Query),
+    /// Read the answer from another solver's model of an encoded query
+    Decode(DecodeArgs),
+}
+
+#[derive(clap::Subcommand)]
+pub(super) enum Query {
     /// List the strings of a grammar's language within a few edits of the input
     Repair {
         /// Allow this many edits [default: the least that has a repair, plus one]
@@ -28,15 +48,20 @@ pub(super) enum Command {
         #[command(flatten)]
         query: StringArgs,
     },
-    /// Fill the holes of a sketch: `_` is a token or none, `<X>` a phrase of X
+    /// Fill the holes of a sketch: `_` is a token or none, each `?a` the same token, `<X>` a phrase of X
     Complete(StringArgs),
     /// List or count the parse trees of the input
     Parse(ParseArgs),
-    /// Answer each input line of a .tidy file with its tree, its repairs or its completions
-    Run(RunArgs),
+    /// Fill the holes in a grammar, or repair its rules, so that it fits examples
+    Synth(SynthArgs),
+    /// Find a shortest string that one grammar accepts and another rejects
+    Compare(counterexample::Flags),
+    /// Find a shortest string that has two parse trees
+    Ambiguity(counterexample::Flags),
 }
 
 #[derive(clap::Args)]
+#[command(mut_arg("proof", |proof| proof.conflicts_with_all(["batch", "forest"])))]
 pub(super) struct StringArgs {
     /// Print the trimmed intersection grammar, whose language is the answers, as .tidy
     #[arg(long, conflicts_with = "batch")]
@@ -45,9 +70,13 @@ pub(super) struct StringArgs {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     #[command(flatten)]
+    proof: ProofFlags,
+    #[command(flatten)]
     holes: HoleFlags,
     #[command(flatten)]
     grammar: GrammarFlags,
+    #[command(flatten)]
+    constraints: ConstraintFlags,
     #[command(flatten)]
     model: ModelFlags,
     #[command(flatten)]
@@ -102,10 +131,23 @@ pub(super) struct RunArgs {
 impl Command {
     pub(super) fn run(self) -> Result<Exit> {
         match self {
-            Self::Repair { radius, query } => query.run(Goal::Repair, radius),
-            Self::Complete(query) => query.run(Goal::Complete, None),
-            Self::Parse(query) => query.run(),
+            Self::Query(query) => query.run(Mode::Answer),
             Self::Run(file) => file.run(),
+            Self::Encode(query) => query.run(Mode::Encode),
+            Self::Decode(files) => files.run(),
+        }
+    }
+}
+
+impl Query {
+    fn run(self, mode: Mode) -> Result<Exit> {
+        match self {
+            Self::Repair { radius, query } => query.run(mode, Goal::Repair, radius),
+            Self::Complete(query) => query.run(mode, Goal::Complete, None),
+            Self::Parse(query) => query.run(mode),
+            Self::Synth(query) => query.run(mode),
+            Self::Compare(query) => query.compare(mode),
+            Self::Ambiguity(query) => query.ambiguity(mode),
         }
     }
 }
@@ -120,9 +162,17 @@ fn string_status(sketch: &Sketch<'_>, answers: &Answers<Answer>) -> Status {
 }
 
 impl StringArgs {
-    fn run(self, goal: Goal, radius: Option<usize>) -> Result<Exit> {
+    fn run(self, mode: Mode, goal: Goal, radius: Option<usize>) -> Result<Exit> {
         let mut options = Options { radius, ..self.holes.apply(self.engine.options(&self.search)) };
         let grammar = self.model.prepare_strings(self.grammar.load()?, &mut options)?;
+        options.constraints = [self.grammar.languages()?, self.constraints.list()?].concat();
+        let formula = |input: &str, options: &Options| match goal {
+            Goal::Repair => Formula::repair(&grammar, input, options),
+            Goal::Complete => Formula::complete(&grammar, input, options),
+        };
+        if mode == Mode::Encode {
+            return formula::print(&formula(&formula::only_input(&self.input)?, &options)?);
+        }
         if self.forest {
             let printed = StringQuery::new(&grammar, &self.input.single()?, goal, &options)?.to_tidy()?;
             output::print_bytes(printed.as_deref().unwrap_or("The language is empty.\nSTART -> START\n").as_bytes());
@@ -131,21 +181,39 @@ impl StringArgs {
         self.input.answer_each(self.format == Format::Json, |input, json| {
             let printer = Printer { input, began: Instant::now(), json };
             let answers = StringQuery::new(&grammar, input, goal, &options)?.answer()?;
+            self.proof.write(&answers, printer.began, &options, |options| formula(input, options))?;
             Ok(printer.strings(string_status(&Sketch::new(&grammar, input, Holes::Read)?, &answers), &answers))
         })
     }
 }
 
 impl ParseArgs {
-    fn run(self) -> Result<Exit> {
-        let options = self.engine.options(&self.search);
+    fn run(self, mode: Mode) -> Result<Exit> {
+        let (options, languages) = (self.engine.options(&self.search), self.grammar.languages()?);
+        let excluding = |input: &str| languages.iter().find(|language| language.excludes(input));
+        if mode == Mode::Encode {
+            let grammar = self.grammar.load()?.ok_or_else(|| Error::new("no grammar: give --grammar FILE"))?;
+            let input = formula::only_input(&self.input)?;
+            let parses = Formula::parse(&grammar, &input, &options)?;
+            return formula::print(&excluding(&input).map_or(parses, |_| Formula::unsatisfiable()));
+        }
         let parser = self.model.parser(self.grammar.load()?)?;
         self.input.answer_each(self.format == TreeFormat::Json, |input, json| {
             let printer = Printer { input, began: Instant::now(), json };
-            let (parses, details) = parser.parse(input, &options)?;
+            let (mut parses, details) = parser.parse(input, &options)?;
+            if let Some(language) = excluding(input).filter(|_| !parses.results.is_empty()) {
+                parses = excluded(&parses, language);
+            }
             Ok(printer.trees(&parses, &details, self.format, self.nested))
         })
     }
+}
+
+/// No trees, because the input is on the wrong side of a further grammar.
+fn excluded<T>(parses: &Answers<T>, language: &Constraint) -> Answers<T> {
+    let conflict = Some(Conflict { members: vec![language.to_string()], minimal: true });
+    let count = parses.count.as_ref().map(|_| "0".to_owned());
+    Answers { exhaustive: true, conflict, count, ..Answers::none(parses.engine) }
 }
 
 impl RunArgs {

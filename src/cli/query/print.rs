@@ -10,7 +10,7 @@ use serde::Serialize;
 use crate::cli::output::{self, ADDED, NOTE, REMOVED, printable};
 use crate::cli::report::{Exit, Report, Status, Subject};
 use crate::query::Change;
-use crate::{Answer, Answers, Engine, Error, Tree};
+use crate::{Answer, Answers, Conflict, Engine, Error, Tree};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum TreeFormat {
@@ -47,7 +47,11 @@ struct TreeAnswer<'a> {
 }
 
 #[derive(Serialize)]
-struct Extra {
+struct Extra<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    conflict: Option<&'a Conflict>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    searched: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     phrases: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -84,7 +88,7 @@ impl Printer<'_> {
 
     pub(super) fn strings(&self, status: Status, answers: &Answers<Answer>) -> Exit {
         if self.json {
-            return self.report(status, answers, answers.results.iter());
+            return report(self.subject(), self.began, status, answers, answers.results.iter());
         }
         let shows_distance = answers.results.iter().any(|answer| answer.distance > 0);
         let mut text = String::new();
@@ -99,7 +103,7 @@ impl Printer<'_> {
         }
         let noun = if shows_distance || status == Status::Valid { "string" } else { "completion" };
         output::print(&(text + &summary(status, answers, noun)));
-        status.exit()
+        settled(status, answers).exit()
     }
 
     pub(super) fn trees(
@@ -119,7 +123,7 @@ impl Printer<'_> {
                     root: nested.then_some(tree),
                     details: details.get(at),
                 };
-                self.report(status, parses, trees.map(answer));
+                report(self.subject(), self.began, status, parses, trees.map(answer));
             }
             TreeFormat::Sexp | TreeFormat::Svg if parses.results.is_empty() => {
                 output::eprint(&summary(status, parses, "tree"))
@@ -144,23 +148,46 @@ impl Printer<'_> {
                 output::print(&(text + &summary(status, parses, "tree")));
             }
         }
-        status.exit()
+        settled(status, parses).exit()
     }
+}
 
-    fn report<T, R: Serialize>(&self, status: Status, answers: &Answers<T>, results: impl Iterator<Item = R>) -> Exit {
-        let results = results.enumerate().map(|(at, answer)| Drawn { answer, draws: answers.draws.get(at).copied() });
-        let sat = (answers.engine == Engine::Sat && answers.effort.solves > 0).then_some(answers.effort);
-        output::print_json(&Report {
-            engine: Some(answers.engine.name()),
-            exhaustive: answers.exhaustive,
-            timed_out: answers.timed_out,
-            message: (answers.timed_out && answers.results.is_empty()).then(|| "out of time".to_owned()),
-            count: answers.count.clone(),
-            extra: Some(Extra { phrases: answers.phrases.iter().map(Tree::to_string).collect(), sat }),
-            ..Report::new(self.subject(), status, results.collect(), self.began)
-        });
-        status.exit()
-    }
+/// Prints the answers as a line of JSON.
+pub(super) fn report<T, R: Serialize>(
+    subject: Subject,
+    began: Instant,
+    status: Status,
+    answers: &Answers<T>,
+    results: impl Iterator<Item = R>,
+) -> Exit {
+    let status = settled(status, answers);
+    let results = results.enumerate().map(|(at, answer)| Drawn { answer, draws: answers.draws.get(at).copied() });
+    let sat = (answers.engine == Engine::Sat && answers.effort.solves > 0).then_some(answers.effort);
+    output::print_json(&Report {
+        engine: Some(answers.engine.name()),
+        exhaustive: answers.exhaustive,
+        timed_out: answers.timed_out,
+        message: (answers.timed_out && answers.results.is_empty()).then(|| "out of time".to_owned()),
+        count: answers.count.clone(),
+        extra: Some(Extra {
+            conflict: answers.conflict.as_ref(),
+            searched: answers.searched,
+            phrases: answers.phrases.iter().map(Tree::to_string).collect(),
+            sat,
+        }),
+        ..Report::new(subject, status, results.collect(), began)
+    });
+    status.exit()
+}
+
+/// Running out of time is not having no answer, so it has neither that status nor that exit status.
+pub(super) fn settled<T>(status: Status, answers: &Answers<T>) -> Status {
+    if answers.timed_out && answers.results.is_empty() { Status::Error } else { status }
+}
+
+/// The empty string is `ε`.
+pub(super) fn or_epsilon(text: &str) -> &str {
+    if text.is_empty() { "ε" } else { text }
 }
 
 /// In colour, new tokens are green and deleted ones are struck out. Without, the edits follow the text.
@@ -184,7 +211,7 @@ fn highlighted(answer: &Answer) -> String {
         Change::Substituted => format!("{{~{token}~}}"),
         Change::Kept | Change::Filled => token.clone(),
     };
-    let text = if answer.text.is_empty() { "ε" } else { &answer.text };
+    let text = or_epsilon(&answer.text);
     match answer.pieces.iter().find(changed) {
         Some(_) => printable(&format!("{text}\t{}", answer.pieces.iter().map(mark).join(" "))).into_owned(),
         None => printable(text).into_owned(),
@@ -192,12 +219,16 @@ fn highlighted(answer: &Answer) -> String {
 }
 
 /// The closing lines: how many answers there are, or what does parse if there are none.
-fn summary<T>(status: Status, answers: &Answers<T>, noun: &str) -> String {
+pub(super) fn summary<T>(status: Status, answers: &Answers<T>, noun: &str) -> String {
     let shown = answers.results.len();
     let plural = if shown == 1 { "" } else { "s" };
     let mut line = match &answers.count {
-        _ if shown == 0 && answers.timed_out => "no answer was found in time; there may be one".to_owned(),
-        _ if shown == 0 => "no answer".to_owned(),
+        _ if shown == 0 && answers.timed_out => "out of time; there may be an answer".to_owned(),
+        _ if shown == 0 => match answers.searched {
+            Some(1) => "no answer within 1 edit".to_owned(),
+            Some(edits) => format!("no answer within {edits} edits"),
+            None => "no answer".to_owned(),
+        },
         Some(count) if count == "infinite" => format!("{shown} of infinitely many {noun}s"),
         Some(count) if !answers.exhaustive => format!("{shown} of {count} {noun}s"),
         _ if answers.exhaustive || !answers.draws.is_empty() => format!("{shown} {noun}{plural}"),
@@ -207,9 +238,21 @@ fn summary<T>(status: Status, answers: &Answers<T>, noun: &str) -> String {
     line.push_str(if shown > 0 && answers.timed_out { " (out of time)" } else { "" });
     line.push_str(if status == Status::Valid && noun != "tree" { "; the input is valid" } else { "" });
     let mut text = format!("{NOTE}{line} [{}]{NOTE:#}\n", answers.engine.name());
+    text.extend(answers.conflict.as_ref().map(blame));
     if !answers.phrases.is_empty() {
         text.push_str("These phrases do parse:\n");
         text.extend(answers.phrases.iter().map(|phrase| printable(&phrase.draw()).into_owned()));
     }
     text
+}
+
+fn blame(conflict: &Conflict) -> String {
+    let heading = match (conflict.members.len(), conflict.minimal) {
+        (0, _) => "There is none even without the constraints.",
+        (1, true) => "This cannot be met:",
+        (_, true) => "These conflict, and without any one of them the rest can be met:",
+        (_, false) => "These conflict, though a limit stopped the search for fewer:",
+    };
+    let members = conflict.members.iter().map(|member| format!("  {}\n", printable(member)));
+    format!("{heading}\n{}", members.format(""))
 }

@@ -1,0 +1,107 @@
+//! `synth`.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use super::flags::search_options;
+use super::formula::{self, Mode, ProofFlags, reporting};
+use super::print::{report, settled, summary};
+use crate::cli::files;
+use crate::cli::flags::{Format, SearchFlags};
+use crate::cli::output::{self, ADDED, NOTE, REMOVED, printable};
+use crate::cli::report::{Exit, Status, Subject};
+use crate::source::lines;
+use crate::{Answers, Error, Examples, Fitted, Formula, Options, Result};
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct SynthArgs {
+    /// A .tidy file. In its rules `_` is any symbol or none, and each `?a` is the same symbol
+    #[arg(long, short, value_name = "SKETCH")]
+    grammar: PathBuf,
+    /// Strings to accept, one a line; `ε` is the empty one
+    #[arg(long, value_name = "FILE", required_unless_present = "reject")]
+    accept: Vec<PathBuf>,
+    /// Strings to reject
+    #[arg(long, value_name = "FILE")]
+    reject: Vec<PathBuf>,
+    /// Add, remove or rewrite the fewest rules of a grammar without holes
+    #[arg(long)]
+    repair: bool,
+    /// Let a repair change this many rules [default: 3]
+    #[arg(long, value_name = "N", requires = "repair")]
+    radius: Option<usize>,
+    /// The examples are phrases of this nonterminal
+    #[arg(long, value_name = "X")]
+    start: Option<String>,
+    /// How to print the grammars
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    proof: ProofFlags,
+    #[command(flatten)]
+    search: SearchFlags,
+}
+
+fn read_examples(path: &Path) -> Result<Vec<String>> {
+    let text = files::read_text(path)?;
+    let (blank, examples): (Vec<_>, Vec<_>) = lines::numbered(&text).partition(|(_, line)| line.trim().is_empty());
+    let is_meant = |number: usize| examples.last().is_none_or(|(last, _)| number < *last);
+    if let Some((number, _)) = blank.first().filter(|(number, _)| is_meant(*number)) {
+        output::warning(&format!(
+            "{}:{number}: blank lines are skipped; the empty string is written ε",
+            path.display()
+        ));
+    }
+    Ok(examples.into_iter().map(|(_, line)| line.to_owned()).collect())
+}
+
+impl SynthArgs {
+    pub(super) fn run(self, mode: Mode) -> Result<Exit> {
+        reporting(self.format, &self.grammar, |began| {
+            let in_file = |error: Error| error.in_file(self.grammar.display());
+            if self.grammar.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lark")) {
+                return Err(in_file(Error::new("synth reads only .tidy grammars")));
+            }
+            let read = |paths: &[PathBuf]| paths.iter().map(|path| read_examples(path)).collect::<Result<Vec<_>>>();
+            let text = files::read_text(&self.grammar)?;
+            let (accept, reject) = (read(&self.accept)?.concat(), read(&self.reject)?.concat());
+            let examples = Examples { accept, reject, start: self.start.clone() };
+            let options = Options { radius: self.radius, ..search_options(&self.search) };
+            let encode = if self.repair { Formula::repair_rules } else { Formula::fill_rules };
+            let formula = |options: &Options| encode(&examples, &text, options).map_err(in_file);
+            if mode == Mode::Encode {
+                return formula::print(&formula(&options)?);
+            }
+            let answer = if self.repair { Examples::repair } else { Examples::fill };
+            let answers = answer(&examples, &text, &options).map_err(in_file)?;
+            self.proof.write(&answers, began, &options, formula)?;
+            let status = match answers.results.first() {
+                None => Status::Invalid,
+                Some(_) if !self.repair => Status::Completed,
+                Some(best) if best.distance > 0 => Status::Repaired,
+                Some(_) => Status::Valid,
+            };
+            if self.format == Format::Json {
+                let subject = Subject::Path(self.grammar.display().to_string());
+                return Ok(report(subject, began, status, &answers, answers.results.iter()));
+            }
+            output::print(&(grammars(&answers) + &summary(status, &answers, "grammar")));
+            Ok(settled(status, &answers).exit())
+        })
+    }
+}
+
+/// The notes have no `->`, so that the output for one grammar is a `.tidy` file.
+fn grammars(answers: &Answers<Fitted>) -> String {
+    let mut text = String::new();
+    for Fitted { text: rules, size, removed, added, .. } in &answers.results {
+        let _ = writeln!(text, "{NOTE}size {size}{NOTE:#}");
+        for (style, sign, rules) in [(REMOVED, '-', removed), (ADDED, '+', added)] {
+            for rule in rules {
+                let _ = writeln!(text, "{style}{sign} {}{style:#}", printable(&rule.replace("->", "→")));
+            }
+        }
+        let _ = writeln!(text, "{}", printable(rules));
+    }
+    text
+}
