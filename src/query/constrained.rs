@@ -62,15 +62,10 @@ impl StringQuery<'_> {
     fn has_answer(&self, demands: &[Demand], radius: Option<usize>, effort: &mut Effort) -> Result<bool, Stop> {
         let mut found = false;
         self.clone().demanding(demands.to_vec()).ascend(radius, &mut None, |encoding, _| {
-            found = self.is_satisfiable(encoding, effort)?;
+            found = effort.is_satisfiable(self.options.solver, &encoding.cnf, &self.deadline)?;
             Ok((found, !found))
         })?;
         Ok(found)
-    }
-
-    fn is_satisfiable(&self, encoding: &StringEncoding, effort: &mut Effort) -> Result<bool, Stop> {
-        let mut solver = effort.load(self.options.solver, &encoding.cnf, &self.deadline);
-        Ok(effort.solve(&mut *solver)?.is_some())
     }
 
     /// Visits the formulas of ever greater distances, up to the radius or to one past the first with an answer.
@@ -123,7 +118,9 @@ impl StringQuery<'_> {
         let Some(mut search) = self.search()? else { return Ok(None) };
         if self.goal == Goal::Repair && self.options.radius.is_none() && !self.demands.is_empty() {
             let (mut radius, mut effort) = (None, Effort::default());
-            self.ascend(None, &mut radius, |encoding, _| Ok((self.is_satisfiable(encoding, &mut effort)?, true)))?;
+            self.ascend(None, &mut radius, |encoding, _| {
+                Ok((effort.is_satisfiable(self.options.solver, &encoding.cnf, &self.deadline)?, true))
+            })?;
             search = radius.map_or(Ok(search), |radius| self.search_at(radius as Cost))?;
         }
         let (radius, allowance) = (*search.distances.end(), allowance(Engine::Sat, &self.deadline));

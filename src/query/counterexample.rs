@@ -5,14 +5,14 @@ use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
-use super::engines::{allowance, too_large};
+use super::engines::{Effort, allowance, too_large};
 use super::sketch::readings_of;
 use super::{Answers, Engine, Options, Sketch};
 use crate::deadline::Deadline;
 use crate::forest::{Stop, Word};
 use crate::grammar::Symbol;
 use crate::sat::{Encoding, StringEncoding};
-use crate::{Error, Grammar, Result, Tree};
+use crate::{Error, Grammar, Result, SolverKind, Tree};
 
 const LENGTH_LIMIT: usize = 1000;
 
@@ -137,6 +137,21 @@ impl<'a> Question<'a> {
         Ok(encoding)
     }
 
+    /// A quicker way to learn that no string of this length is ambiguous, given that no shorter one is.
+    fn is_surely_clear(
+        &self,
+        length: u32,
+        solver: SolverKind,
+        deadline: &Deadline,
+        effort: &mut Effort,
+    ) -> Result<bool, Stop> {
+        let [(grammar, readings)] = &self.sides[..] else { return Ok(false) };
+        let mut encoding = StringEncoding::free(self.alphabet.len(), length..=length);
+        let forks = encoding.has_forked_prefix(grammar, readings, allowance(Engine::Sat, deadline))?;
+        encoding.cnf.add([forks]);
+        Ok(!effort.is_satisfiable(solver, &encoding.cnf, deadline)?)
+    }
+
     fn answer<T>(
         &self,
         max_length: usize,
@@ -147,6 +162,12 @@ impl<'a> Question<'a> {
         let mut answers = Answers::none(Engine::Sat);
         let search = || -> Result<bool, Stop> {
             for length in lengths {
+                if answers.results.is_empty()
+                    && self.is_surely_clear(length, options.solver, &deadline, &mut answers.effort)?
+                {
+                    answers.searched = Some(length as usize);
+                    continue;
+                }
                 let encoding = self.formula(length..=length, &deadline)?;
                 let mut solver = answers.effort.load(options.solver, &encoding.cnf, &deadline);
                 loop {

@@ -46,6 +46,16 @@ impl Effort {
         self.timed(|| solver.solve())
     }
 
+    pub(super) fn is_satisfiable(
+        &mut self,
+        kind: SolverKind,
+        cnf: &Cnf,
+        deadline: &Deadline,
+    ) -> Result<bool, OutOfTime> {
+        let mut solver = self.load(kind, cnf, deadline);
+        Ok(self.solve(&mut *solver)?.is_some())
+    }
+
     fn timed<T>(&mut self, work: impl FnOnce() -> T) -> T {
         let (began, done) = (Instant::now(), work());
         self.solving += began.elapsed();

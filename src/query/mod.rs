@@ -62,7 +62,7 @@ impl Grammar {
     /// let grammar = gramend::Grammar::from_tidy("E -> E + E | ( E ) | x")?;
     /// let completions = grammar.complete("( x _ _ _", &gramend::Options::default())?;
     /// let texts: Vec<&str> = completions.results.iter().map(|answer| answer.text.as_str()).collect();
-    /// assert_eq!(texts, ["( x )", "( x + x )", "( x ) + x"]);
+    /// assert_eq!(texts, ["( x )", "( x ) + x", "( x + x )"]);
     /// assert!(completions.exhaustive);
     /// # Ok::<(), gramend::Error>(())
     /// ```

@@ -21,8 +21,6 @@ struct Phrase {
     len: usize,
 }
 
-type Question<'a> = fn(&mut Chart<'a>, Phrase) -> Result<Literal, Stop>;
-
 /// `readings` lists, for each label, the grammar's symbols that it can be.
 impl StringEncoding {
     /// Whether the string is in the grammar's language.
@@ -32,7 +30,8 @@ impl StringEncoding {
         readings: &[Vec<Symbol>],
         allowance: Allowance<'_>,
     ) -> Result<Literal, Stop> {
-        self.ask(grammar, readings, allowance, Chart::derives)
+        let wholes = self.wholes(grammar);
+        self.chart(grammar, readings, allowance)?.any(wholes, Chart::derives)
     }
 
     /// Whether the string has two derivations.
@@ -42,16 +41,41 @@ impl StringEncoding {
         readings: &[Vec<Symbol>],
         allowance: Allowance<'_>,
     ) -> Result<Literal, Stop> {
-        self.ask(grammar, readings, allowance, Chart::derives_twice)
+        let wholes = self.wholes(grammar);
+        self.chart(grammar, readings, allowance)?.any(wholes, Chart::derives_twice)
     }
 
-    fn ask<'a>(
+    /// Whether some symbol derives a prefix in two ways that part at the top, such that the symbol's shortest
+    /// context would make the prefix as long as the string. If no shorter string is ambiguous, this can be true just
+    /// when one of this length is. It is far easier to refute, because it asks about each symbol at one place only.
+    pub(crate) fn has_forked_prefix(
+        &mut self,
+        grammar: &Grammar,
+        readings: &[Vec<Symbol>],
+        allowance: Allowance<'_>,
+    ) -> Result<Literal, Stop> {
+        let prefix = |(symbol, context): (u32, usize)| {
+            Some((
+                Literal::TRUE,
+                Phrase { symbol: Symbol(symbol), start: 0, len: self.tokens.len().checked_sub(context)? },
+            ))
+        };
+        let prefixes = (0..).zip(shortest_contexts(grammar, allowance)?).filter_map(prefix).collect();
+        self.chart(grammar, readings, allowance)?.any(prefixes, Chart::forks)
+    }
+
+    /// The start symbol across the whole string, for each length.
+    fn wholes(&self, grammar: &Grammar) -> Vec<(Literal, Phrase)> {
+        let whole = |len: u32| Phrase { symbol: grammar.start(), start: 0, len: len as usize };
+        self.lengths.iter().map(|(&len, &chosen)| (chosen, whole(len))).collect()
+    }
+
+    fn chart<'a>(
         &'a mut self,
         grammar: &'a Grammar,
         readings: &[Vec<Symbol>],
         allowance: Allowance<'a>,
-        question: Question<'a>,
-    ) -> Result<Literal, Stop> {
+    ) -> Result<Chart<'a>, Stop> {
         let form = grammar.normal_form();
         Tensor::check_size(form, self.tokens.len(), 0).map_err(|_| Stop::TooLarge)?;
         let mut lattice = Lattice::new(self.tokens.len(), grammar.symbol_count());
@@ -66,16 +90,32 @@ impl StringEncoding {
         }
         let tensor = Tensor::fill(form, &lattice, 0, allowance.deadline)?;
         let (once, twice) = Default::default();
-        let mut chart = Chart { cnf: &mut self.cnf, form, tensor, allowance, leaves, once, twice };
-        let mut by_length = Vec::new();
-        for (&len, &chosen) in &self.lengths {
-            let whole = Phrase { symbol: grammar.start(), start: 0, len: len as usize };
-            if chart.is_possible(whole) {
-                by_length.push([chosen, question(&mut chart, whole)?]);
-            }
-        }
-        Ok(chart.cnf.any_pair(by_length))
+        Ok(Chart { cnf: &mut self.cnf, form, tensor, allowance, leaves, once, twice })
     }
+}
+
+/// For each symbol, the fewest tokens around one of its phrases in a string of the language; `usize::MAX` if none.
+fn shortest_contexts(grammar: &Grammar, allowance: Allowance<'_>) -> Result<Vec<usize>, Stop> {
+    let form = grammar.normal_form();
+    let (mut inside, mut around) = (vec![usize::MAX; form.symbol_count()], vec![usize::MAX; form.symbol_count()]);
+    inside[..grammar.terminal_count()].fill(1);
+    around[grammar.start().index()] = 0;
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        allowance.deadline.check()?;
+        let mut lower =
+            |best: &mut usize, found: usize| has_changed |= std::mem::replace(best, found.min(*best)) > found;
+        for production in form.productions() {
+            let lengths = production.body.symbols().map(|symbol| inside[symbol.index()]);
+            let (head, length) = (production.head.index(), lengths.fold(0, usize::saturating_add));
+            for child in production.body.symbols().map(Symbol::index).filter(|_| length != usize::MAX) {
+                let context = around[head].saturating_add(length - inside[child]);
+                lower(&mut around[child], context);
+            }
+            lower(&mut inside[head], length);
+        }
+    }
+    Ok(around)
 }
 
 struct Chart<'a> {
@@ -90,6 +130,21 @@ struct Chart<'a> {
 
 /// The questions are asked only of possible phrases.
 impl Chart<'_> {
+    /// Whether `question` holds of any of the phrases whose literal is true.
+    fn any(
+        mut self,
+        phrases: Vec<(Literal, Phrase)>,
+        question: fn(&mut Self, Phrase) -> Result<Literal, Stop>,
+    ) -> Result<Literal, Stop> {
+        let mut ways = Vec::new();
+        for (is_asked, phrase) in phrases {
+            if self.is_possible(phrase) {
+                ways.push([is_asked, question(&mut self, phrase)?]);
+            }
+        }
+        Ok(self.cnf.any_pair(ways))
+    }
+
     fn is_possible(&self, Phrase { symbol, start, len }: Phrase) -> bool {
         if len == 0 { self.form.is_nullable(symbol) } else { self.tensor.cost(symbol, start, len) == 0 }
     }
@@ -142,25 +197,33 @@ impl Chart<'_> {
         Ok(derived)
     }
 
-    /// Two derivations part ways at the top or in a child. On a cycle, one derivation makes infinitely many.
+    /// Whether two derivations start differently. On a cycle, one derivation makes infinitely many.
+    fn forks(&mut self, phrase: Phrase) -> Result<Literal, Stop> {
+        let mut ways = Vec::new();
+        for children in self.expansions(phrase) {
+            if self.leads_back(phrase, &children) {
+                return self.derives(phrase);
+            }
+            ways.push(self.derives_all(&children)?);
+        }
+        Ok(self.cnf.at_least(&ways, 2))
+    }
+
+    /// Two derivations part ways at the top or in a child.
     fn derives_twice(&mut self, phrase: Phrase) -> Result<Literal, Stop> {
         if let Some(&known) = self.twice.get(&phrase) {
             return Ok(known);
         }
         self.allowance.check(self.cnf.clause_count())?;
-        let expansions = self.expansions(phrase);
-        if expansions.iter().any(|children| self.leads_back(phrase, children)) {
-            return self.derives(phrase);
-        }
-        let (mut ways, mut reasons) = (Vec::new(), Vec::new());
-        for children in expansions {
-            let way = self.derives_all(&children)?;
-            ways.push(way);
-            for child in children {
-                reasons.push([way, deeper(|| self.derives_twice(child))?]);
+        let mut reasons = vec![[self.forks(phrase)?, Literal::TRUE]];
+        for children in self.expansions(phrase) {
+            if !self.leads_back(phrase, &children) {
+                let way = self.derives_all(&children)?;
+                for child in children {
+                    reasons.push([way, deeper(|| self.derives_twice(child))?]);
+                }
             }
         }
-        reasons.push([self.cnf.at_least(&ways, 2), Literal::TRUE]);
         let ambiguous = self.cnf.any_pair(reasons);
         self.twice.insert(phrase, ambiguous);
         Ok(ambiguous)

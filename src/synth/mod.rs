@@ -167,7 +167,7 @@ impl<'a> Problem<'a> {
             if !answers.exhaustive || !answers.results.is_empty() {
                 return Ok(());
             }
-            answers.exhaustive = changes == self.most_changes;
+            answers.exhaustive = self.original.is_none() || self.options.radius == Some(changes);
             answers.searched = self.original.is_some().then_some(changes);
             conflicting = search.encoded();
         }

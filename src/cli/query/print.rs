@@ -129,7 +129,7 @@ impl Printer<'_> {
                 output::eprint(&summary(status, parses, "tree"))
             }
             TreeFormat::Sexp => {
-                output::print(&trees.map(|(_, tree)| format!("{}\n", printable(&tree.to_string()))).join(""))
+                output::print(&parses.results.iter().map(|tree| format!("{}\n", printable(&tree.to_string()))).join(""))
             }
             TreeFormat::Svg => output::print_bytes(Tree::svg(&parses.results).as_bytes()),
             TreeFormat::Text | TreeFormat::Json => {
@@ -225,8 +225,7 @@ pub(super) fn summary<T>(status: Status, answers: &Answers<T>, noun: &str) -> St
     let mut line = match &answers.count {
         _ if shown == 0 && answers.timed_out => "out of time; there may be an answer".to_owned(),
         _ if shown == 0 => match answers.searched {
-            Some(1) => "no answer within 1 edit".to_owned(),
-            Some(edits) => format!("no answer within {edits} edits"),
+            Some(radius) => format!("no answer within a radius of {radius}"),
             None => "no answer".to_owned(),
         },
         Some(count) if count == "infinite" => format!("{shown} of infinitely many {noun}s"),
