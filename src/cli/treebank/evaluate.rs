@@ -1,0 +1,187 @@
+//! `eval-treebank`: the paper's Table 1.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use indicatif::ProgressBar;
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::train::{DEFAULT_DEPTH, MethodFlags, depth_parser};
+use super::{read_model, read_treebank, share, thread_pool};
+use crate::cli::flags::Format;
+use crate::cli::output;
+use crate::cli::report::Exit;
+use crate::deadline::Deadline;
+use crate::treebank::brackets::Example;
+use crate::treebank::chart::Search;
+use crate::treebank::{Model, Training};
+use crate::{Error, Result};
+
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("split").required(true).args(["test", "folds"]))]
+pub(in crate::cli) struct Evaluate {
+    /// The trees to train on
+    #[arg(value_name = "FILE", required_unless_present = "model")]
+    files: Vec<PathBuf>,
+    /// The trees to measure on
+    #[arg(long, value_name = "FILE")]
+    test: Vec<PathBuf>,
+    /// Cross-validate on the training trees, shuffled and cut in K parts
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(2..))]
+    folds: Option<u32>,
+    /// Measure this model, instead of training one
+    #[arg(long, conflicts_with_all = ["files", "folds", "depth", "MethodFlags"])]
+    model: Option<PathBuf>,
+    /// The depths to measure, one a row, such as 2,3,4
+    #[arg(long, value_name = "N", value_delimiter = ',', default_values_t = [DEFAULT_DEPTH], value_parser = depth_parser())]
+    depth: Vec<u8>,
+    #[command(flatten)]
+    method: MethodFlags,
+    /// Look for the right tree among the best K
+    #[arg(long, value_name = "K", default_value_t = 20, value_parser = clap::value_parser!(u16).range(1..))]
+    top: u16,
+    /// Measure on only the first N trees, of the test files or of each fold
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    sample: Option<u32>,
+    /// Give up on a sentence after this many milliseconds
+    #[arg(long, value_name = "MS", default_value_t = 10_000)]
+    timeout: u64,
+    /// The seed of the shuffle
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Use this many threads [default: one a core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    /// How to print the table
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+/// What became of one sentence.
+struct Outcome {
+    parsed: bool,
+    /// Of the right tree, from 1.
+    rank: Option<usize>,
+    timed_out: bool,
+    elapsed: Duration,
+}
+
+/// One row of the table.
+#[derive(Serialize)]
+struct Row {
+    depth: u8,
+    sentences: usize,
+    parsed: usize,
+    found: usize,
+    first: usize,
+    mean_rank: Option<f64>,
+    timed_out: usize,
+    mean_ms: f64,
+}
+
+impl Row {
+    fn new(depth: u8, outcomes: &[Outcome]) -> Self {
+        let ranks = outcomes.iter().filter_map(|outcome| outcome.rank).collect_vec();
+        let elapsed: Duration = outcomes.iter().map(|outcome| outcome.elapsed).sum();
+        Self {
+            depth,
+            sentences: outcomes.len(),
+            parsed: outcomes.iter().filter(|outcome| outcome.parsed).count(),
+            found: ranks.len(),
+            first: ranks.iter().filter(|rank| **rank == 1).count(),
+            mean_rank: (!ranks.is_empty()).then(|| ranks.iter().sum::<usize>() as f64 / ranks.len() as f64),
+            timed_out: outcomes.iter().filter(|outcome| outcome.timed_out).count(),
+            mean_ms: elapsed.as_secs_f64() * 1000.0 / outcomes.len() as f64,
+        }
+    }
+
+    fn header(top: u16) -> String {
+        let found = format!("right in top {top}");
+        format!("depth  sentences  {:>15}  {found:>16}  mean rank  {:>15}  ms each\n", "parsed", "right first")
+    }
+
+    fn line(&self) -> String {
+        let [parsed, found, first] = [self.parsed, self.found, self.first].map(|count| share(count, self.sentences));
+        let rank = self.mean_rank.map_or("-".to_owned(), |rank| format!("{rank:.2}"));
+        let Self { depth, sentences, mean_ms, .. } = self;
+        format!("{depth:>5}  {sentences:>9}  {parsed:>15}  {found:>16}  {rank:>9}  {first:>15}  {mean_ms:>7.1}\n")
+    }
+}
+
+impl Evaluate {
+    pub(super) fn run(self) -> Result<Exit> {
+        thread_pool(self.jobs)?.install(|| self.table())?;
+        Ok(Exit::Answered)
+    }
+
+    fn table(&self) -> Result<()> {
+        let (mut examples, test) = (read_treebank(&self.files)?, read_treebank(&self.test)?);
+        if let Some(path) = &self.model {
+            let model = read_model(path)?;
+            let bar = output::progress_bar(self.sampled(test.len()), "parsing");
+            let outcomes = self.measure(&model, &test, &bar);
+            bar.finish_and_clear();
+            self.print(&Row::new(model.depth(), &outcomes), true);
+            return Ok(());
+        }
+        let (count, folds) = (examples.len(), self.folds.map(|folds| folds as usize));
+        if let Some(folds) = folds {
+            if folds > count {
+                return Err(Error::new(format!("{count} trees are too few for {folds} folds")));
+            }
+            fastrand::Rng::with_seed(self.seed).shuffle(&mut examples);
+        }
+        // With a fixed split, there is one fold and it takes nothing from the training trees.
+        let sizes = folds.map_or(vec![0], |folds| (0..folds).map(|fold| (count + fold) / folds).collect());
+        let method = self.method.training(DEFAULT_DEPTH)?;
+        for (row, &depth) in self.depth.iter().enumerate() {
+            let steps = sizes.iter().map(|&size| self.sampled(size + test.len())).sum();
+            let (bar, mut outcomes) = (output::progress_bar(steps, &format!("depth {depth}")), Vec::new());
+            for &size in &sizes {
+                bar.tick();
+                let (held_out, rest) = examples.split_at(size);
+                let model = Model::train(rest, &Training { depth, ..method.clone() })?;
+                outcomes.extend(self.measure(&model, if folds.is_some() { held_out } else { &test }, &bar));
+                examples.rotate_left(size);
+            }
+            bar.finish_and_clear();
+            self.print(&Row::new(depth, &outcomes), row == 0);
+        }
+        Ok(())
+    }
+
+    fn sampled(&self, count: usize) -> usize {
+        self.sample.map_or(count, |sample| count.min(sample as usize))
+    }
+
+    fn measure(&self, model: &Model, test: &[Example], bar: &ProgressBar) -> Vec<Outcome> {
+        let measure = |example: &Example| {
+            let (began, deadline) = (Instant::now(), Deadline::after(Some(Duration::from_millis(self.timeout))));
+            let search = Search::best(self.top.into(), &deadline);
+            let ranking = model.parse(&example.tree.tokens(), search);
+            let ranking = ranking.map_err(|error| output::warning(&example.blame(error))).ok();
+            let parses = ranking.as_ref().map_or(&[][..], |ranking| &ranking.parses);
+            bar.inc(1);
+            Outcome {
+                parsed: !parses.is_empty(),
+                rank: parses.iter().position(|parse| parse.0 == example.tree).map(|at| at + 1),
+                timed_out: ranking.as_ref().is_some_and(|ranking| ranking.timed_out),
+                elapsed: began.elapsed(),
+            }
+        };
+        test[..self.sampled(test.len())].par_iter().with_max_len(1).map(measure).collect()
+    }
+
+    fn print(&self, row: &Row, is_first: bool) {
+        match self.format {
+            Format::Json => output::print_json(row),
+            Format::Text if is_first => output::print(&(Row::header(self.top) + &row.line())),
+            Format::Text => output::print(&row.line()),
+        }
+        if row.timed_out > 0 {
+            output::warning(&format!("sentences cut short by the time limit: {}", row.timed_out));
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Models beside a grammar: learning from valid text, and ranking the strings that a query finds.
+
+use itertools::Itertools;
+
+use super::Model;
+use crate::deadline::Deadline;
+use crate::query::Ranker;
+use crate::stack::deeper;
+use crate::{Engine, Error, Grammar, Options, Result, Tree};
+
+/// What one edit costs, against the logarithm of a string's probability.
+const EDIT_COST: f64 = 12.0;
+/// What it costs to have no parse by the model. It puts such strings last.
+const UNPARSED_COST: f64 = 10_000.0;
+
+/// The name of the terminal that a token is, such as `NUMBER` for `12` where the grammar has a lexer.
+fn terminal_name<'a>(grammar: &'a Grammar, token: &'a str) -> &'a str {
+    match grammar.lexicon().filter(|_| grammar.terminal(token).is_none()).and_then(|lexicon| lexicon.scan(token, 0)) {
+        Some((Some(terminal), end)) if end == token.len() => grammar.name(terminal),
+        _ => token,
+    }
+}
+
+/// A grammar's tree as a model knows it, with the names of terminals for its tokens.
+pub(crate) fn with_terminal_names(grammar: &Grammar, tree: &Tree) -> Tree {
+    if tree.is_token() {
+        return Tree::token(terminal_name(grammar, tree.label()));
+    }
+    Tree::node(
+        tree.label(),
+        deeper(|| tree.children().iter().map(|child| with_terminal_names(grammar, child)).collect()),
+    )
+}
+
+/// The tree to learn from a valid text: of several, the smallest.
+pub(crate) fn tree_of(grammar: &Grammar, text: &str) -> Result<Tree> {
+    let parses = grammar.parse(text, &Options { top: 1, engine: Engine::Forest, ..Options::default() })?;
+    let tree = parses.results.first().ok_or_else(|| Error::new("this text is not in the grammar's language"))?;
+    Ok(with_terminal_names(grammar, tree))
+}
+
+/// Ranks strings by their best parses and their distances.
+#[derive(Debug)]
+pub(crate) struct ModelRanker {
+    pub(crate) model: Model,
+    /// The grammar of the strings, if that is not the model's own.
+    pub(crate) grammar: Option<Grammar>,
+}
+
+impl Ranker for ModelRanker {
+    fn cost(&self, tokens: &[&str], distance: usize) -> f64 {
+        let Self { model, grammar } = self;
+        let names = tokens
+            .iter()
+            .map(|token| grammar.as_ref().map_or(*token, |grammar| terminal_name(grammar, token)))
+            .collect_vec();
+        // The grammar may have rules that the training text never used.
+        let by_grammar = || model.score_tree(&tree_of(grammar.as_ref()?, &tokens.join(" ")).ok()?);
+        let score = model.score_tokens(&names, &Deadline::default()).or_else(by_grammar);
+        EDIT_COST * distance as f64 - score.unwrap_or_else(|| model.score_roughly(&names) - UNPARSED_COST)
+    }
+}
