@@ -27,7 +27,6 @@ pub(crate) struct Lattice {
     insert: Vec<Cost>,
     delete: Vec<Cost>,
     reads_after_deletion: Vec<bool>,
-    silent: Vec<bool>,
 }
 
 impl Lattice {
@@ -41,7 +40,6 @@ impl Lattice {
             insert: steps,
             delete: vec![FORBIDDEN; len],
             reads_after_deletion: vec![true; len],
-            silent: vec![false; len],
         }
     }
 
@@ -74,15 +72,6 @@ impl Lattice {
     /// the first and delete the second, never the reverse, which gives the same strings by fewer paths.
     pub(crate) fn set_interchangeable(&mut self, position: usize) {
         self.reads_after_deletion[position] = false;
-    }
-
-    /// Makes `position` context only: what is read there is no part of a path's string.
-    pub(crate) fn set_silent(&mut self, position: usize) {
-        self.silent[position] = true;
-    }
-
-    pub(crate) fn is_silent(&self, position: usize) -> bool {
-        self.silent[position]
     }
 
     pub(crate) fn len(&self) -> usize {

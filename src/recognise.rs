@@ -12,7 +12,7 @@ use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
 use crate::Grammar;
-use crate::grammar::Symbol;
+use crate::grammar::{Rule, Symbol};
 use crate::stack::deeper;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -54,12 +54,23 @@ struct Outcome {
     unfinished: Vec<DotId>,
     /// The symbol itself, and the nonterminals that it finishes.
     finished: Vec<Symbol>,
+    /// The expected nonterminals that can start with the symbol.
+    begun: BitVec,
+}
+
+/// One way to go on from a state: the rest of a rule, and then from another state.
+pub(crate) struct Continuation<'g> {
+    pub(crate) rule: &'g Rule,
+    pub(crate) rest: &'g [Symbol],
+    pub(crate) then: State,
 }
 
 /// Scratch space for one grammar. It gets faster with use, so keep one for each thread.
 pub(crate) struct Recogniser<'g> {
     grammar: &'g Grammar,
     dots: Vec<Dot>,
+    /// The first dot of each rule.
+    rule_starts: Vec<DotId>,
     /// For each symbol, the dots before it that a rule can start at, with the rule's head.
     openings: Vec<Vec<(Symbol, DotId)>>,
     /// For each nonterminal, the nonterminals that its rules can start with.
@@ -79,6 +90,7 @@ impl<'g> Recogniser<'g> {
         let mut recogniser = Self {
             grammar,
             dots: vec![Dot::Before(grammar.start()), Dot::Accept],
+            rule_starts: Vec::new(),
             openings: vec![Vec::new(); grammar.symbol_count()],
             first_symbols: vec![Vec::new(); grammar.symbol_count()],
             items: Vec::new(),
@@ -90,6 +102,7 @@ impl<'g> Recogniser<'g> {
             outcomes: FxHashMap::default(),
         };
         for rule in grammar.rules() {
+            recogniser.rule_starts.push(recogniser.dots.len() as DotId);
             for (dot, &symbol) in (recogniser.dots.len() as DotId..).zip(&rule.body) {
                 recogniser.openings[symbol.index()].push((rule.head, dot));
                 recogniser.first_symbols[rule.head.index()].extend((!grammar.is_terminal(symbol)).then_some(symbol));
@@ -139,6 +152,18 @@ impl<'g> Recogniser<'g> {
         self.grammar.terminals().filter(|&terminal| self.step(state, terminal) != State::DEAD).collect()
     }
 
+    /// Every way to go on from a state other than [`State::START`].
+    pub(crate) fn continuations(&mut self, state: State) -> Vec<Continuation<'g>> {
+        let items = self.items_of(state).to_vec();
+        let continuation = |Item { dot, origin }| {
+            let index = self.rule_starts.partition_point(|&start| start <= dot).checked_sub(1)?;
+            let rule = &self.grammar.rules()[index];
+            let rest = &rule.body[(dot - self.rule_starts[index]) as usize..];
+            Some(Continuation { rule, rest, then: self.step(origin, rule.head) })
+        };
+        items.into_iter().filter_map(continuation).collect()
+    }
+
     /// A measure of the memory held, in items.
     pub(crate) fn size(&self) -> usize {
         self.items.len() + self.steps.len()
@@ -178,7 +203,14 @@ impl<'g> Recogniser<'g> {
     #[cold]
     fn first_step(&mut self, state: State, symbol: Symbol) -> State {
         let outcome = self.outcome(state, symbol);
-        let mut items: Vec<Item> = outcome.unfinished.iter().map(|&dot| Item { dot, origin: state }).collect();
+        let mut items = Vec::new();
+        if !outcome.unfinished.is_empty() {
+            // The new rules need to remember only the items that wait for them, so more contexts come out equal.
+            let waits =
+                |item: &&Item| matches!(self.dots[item.dot as usize], Dot::Before(next) if outcome.begun[next.index()]);
+            let origin = self.intern(self.items_of(state).iter().filter(waits).copied().collect());
+            items.extend(outcome.unfinished.iter().map(|&dot| Item { dot, origin }));
+        }
         let (start, end) = self.states[state.0 as usize].items;
         for at in start..end {
             let Item { dot, origin } = self.items[at as usize];
@@ -236,6 +268,14 @@ impl<'g> Recogniser<'g> {
             }
             done += 1;
         }
-        self.outcomes.entry((prediction, symbol)).or_insert(Outcome { unfinished, finished }.into()).clone()
+        let (mut begun, mut agenda) = (BitVec::repeat(false, self.grammar.symbol_count()), vec![symbol]);
+        while let Some(first) = agenda.pop() {
+            for &(head, _) in self.openings.get(first.index()).into_iter().flatten() {
+                if self.predictions[prediction as usize][head.index()] && !begun.replace(head.index(), true) {
+                    agenda.push(head);
+                }
+            }
+        }
+        self.outcomes.entry((prediction, symbol)).or_insert(Outcome { unfinished, finished, begun }.into()).clone()
     }
 }

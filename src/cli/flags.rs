@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::interrupt;
 use crate::deadline::Deadline;
-use crate::{Error, Result, SolverKind};
+use crate::{Error, Options, Result, SolverKind};
 
 /// How long one input may take when neither `--timeout` nor `--all` is given.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -54,6 +54,12 @@ impl SearchFlags {
     /// The deadline of an input whose work starts now. Ctrl-C ends it too.
     pub(super) fn deadline(&self) -> Deadline {
         Deadline::after(self.timeout()).cancelled_by(Some(interrupt::flag()))
+    }
+
+    /// The options of a query, as far as these flags set them.
+    pub(super) fn options(&self) -> Options {
+        let (top, timeout, cancelled) = (self.limit(), self.timeout(), Some(interrupt::flag()));
+        Options { top, solver: self.solver, seed: self.seed, timeout, cancelled, ..Options::default() }
     }
 
     pub(super) fn jobs(&self) -> usize {

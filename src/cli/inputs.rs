@@ -40,27 +40,32 @@ impl InputFlags {
             return answer(&input, json)
                 .or_else(|error| if json { Ok(refuse(input, &error, began)) } else { Err(error) });
         }
-        let mut worst = Exit::Answered;
-        for (number, line) in (1..).zip(std::io::stdin().lock().split(b'\n')) {
-            let line = line.map_err(|cause| Error::new(cause.to_string()).in_file("standard input"))?;
-            let line = line.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&line).trim_ascii();
-            if line.is_empty() {
-                continue;
-            }
-            let began = Instant::now();
-            worst = worst.max(match serde_json::from_slice(line) {
-                Ok(BatchLine { input }) => answer(&input, true).unwrap_or_else(|error| refuse(input, &error, began)),
-                Err(cause) => {
-                    let error = files::json_error(&cause).at_line(number).in_file("standard input");
-                    refuse(String::from_utf8_lossy(line).into_owned(), &error, began)
-                }
-            });
-            if interrupt::requested() {
-                break;
-            }
-        }
-        Ok(worst)
+        answer_batch(|input| answer(input, true))
     }
+}
+
+/// Calls `answer` on each line of `--batch`, as it comes.
+pub(super) fn answer_batch(mut answer: impl FnMut(&str) -> Result<Exit>) -> Result<Exit> {
+    let mut worst = Exit::Answered;
+    for (number, line) in (1..).zip(std::io::stdin().lock().split(b'\n')) {
+        let line = line.map_err(|cause| Error::new(cause.to_string()).in_file("standard input"))?;
+        let line = line.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&line).trim_ascii();
+        if line.is_empty() {
+            continue;
+        }
+        let began = Instant::now();
+        worst = worst.max(match serde_json::from_slice(line) {
+            Ok(BatchLine { input }) => answer(&input).unwrap_or_else(|error| refuse(input, &error, began)),
+            Err(cause) => {
+                let error = files::json_error(&cause).at_line(number).in_file("standard input");
+                refuse(String::from_utf8_lossy(line).into_owned(), &error, began)
+            }
+        });
+        if interrupt::requested() {
+            break;
+        }
+    }
+    Ok(worst)
 }
 
 fn refuse(input: String, error: &Error, began: Instant) -> Exit {

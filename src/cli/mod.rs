@@ -2,19 +2,22 @@
 
 mod categorial;
 mod files;
+mod fix;
 mod flags;
 mod grammars;
 mod inputs;
 mod interrupt;
+pub(crate) mod languages;
 mod mathml;
 mod output;
 mod query;
 mod report;
+mod train_repair;
 mod treebank;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::Result;
 use report::Exit;
@@ -29,6 +32,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     #[command(flatten)]
+    Fix(fix::Command),
+    #[command(flatten)]
     Query(query::Command),
     /// Learn a model
     #[command(subcommand)]
@@ -39,10 +44,14 @@ enum Command {
     Mathml(mathml::Command),
     #[command(flatten)]
     Categorial(categorial::Command),
+    /// Print a script that completes gramend's arguments in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Subcommand)]
 enum Train {
+    /// Learn edit costs and a reranker for `fix`, from pairs of broken and fixed text or from valid files
+    Repair(train_repair::TrainRepair),
     #[command(flatten)]
     Treebank(treebank::Train),
     #[command(flatten)]
@@ -52,6 +61,14 @@ enum Train {
 impl Command {
     fn run(self) -> Result<Exit> {
         match self {
+            Self::Fix(command) => command.run(),
+            Self::Train(Train::Repair(command)) => command.run(),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "gramend", &mut script);
+                output::print_bytes(&script);
+                Ok(Exit::Answered)
+            }
             Self::Query(command) => command.run(),
             Self::Train(Train::Treebank(command)) => command.run(),
             Self::Train(Train::Mathml(command)) => command.run(),

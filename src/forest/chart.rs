@@ -98,8 +98,7 @@ impl Hypergraph for Chart<'_> {
         for &member in self.form().class(node.symbol) {
             let leaf = self.lattice.leaf(member, start, len);
             if within([leaf, 0]) {
-                let is_silent = len > 0 && self.lattice.is_silent(start + len - 1);
-                visit(Edge { label: (!is_silent).then_some(member.0), cost: leaf.into(), children: [None, None] });
+                visit(Edge { label: Some(member.0), cost: leaf.into(), children: [None, None] });
             }
             for (_, body) in self.form().bodies(member) {
                 match body {

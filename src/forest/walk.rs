@@ -210,21 +210,24 @@ impl<'a, Graph: Hypergraph> Walk<'a, Graph> {
         Ok(None)
     }
 
-    /// Visits the labels of a word in order, each with the node that spells it.
-    pub(crate) fn spell(&self, found: Found, mut visit: impl FnMut(Graph::Node, Label)) {
+    /// Visits the derivation of a word from the top, left to right. `visit` gets each node with its label and the
+    /// cost of its part, and says whether to go into it.
+    pub(crate) fn inspect(&self, found: Found, mut visit: impl FnMut(Graph::Node, Option<Label>, u32) -> bool) {
         let mut pending = vec![found.item];
         while let Some(item) = pending.pop() {
-            let Item { state, label, parts, .. } = self.items[item as usize];
-            if let Some(label) = label {
-                visit(self.states[state as usize].node, label);
+            let Item { state, label, parts, cost, .. } = self.items[item as usize];
+            if visit(self.states[state as usize].node, label, cost) {
+                pending.extend(parts.into_iter().rev().filter(|&part| part != NONE));
             }
-            pending.extend(parts.into_iter().rev().filter(|&part| part != NONE));
         }
     }
 
     pub(crate) fn word(&self, found: Found) -> Word {
         let mut word = Vec::new();
-        self.spell(found, |_, label| word.push(label));
+        self.inspect(found, |_, label, _| {
+            word.extend(label);
+            true
+        });
         word
     }
 

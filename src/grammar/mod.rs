@@ -46,6 +46,13 @@ pub(crate) struct Rule {
     pub(crate) line: usize,
 }
 
+impl Rule {
+    /// A rule that no user wrote.
+    pub(crate) fn plain(head: Symbol, body: Vec<Symbol>) -> Self {
+        Self { head, body, alias: None, line: 0 }
+    }
+}
+
 /// Whether a nonterminal's nodes appear in trees, or only their children do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Visibility {
@@ -106,6 +113,40 @@ impl Grammar {
     /// The rules that no string of the language can use, in the order of their lines.
     pub fn warnings(&self) -> Vec<Warning> {
         lint::warnings(self)
+    }
+
+    /// A grammar over the same terminals, to search with: it has no lexer, and of `rules`, whose nonterminals may
+    /// have any numbers, only those that `start` reaches.
+    pub(crate) fn derive(&self, mut rules: Vec<Rule>, start: Symbol) -> Self {
+        rules.sort_by_key(|rule| rule.head);
+        let (mut reached, mut numbers) = (vec![start], FxHashMap::from_iter([(start, self.terminal_count())]));
+        let mut kept = Vec::new();
+        for done in 0.. {
+            let Some(&old) = reached.get(done) else { break };
+            let first = rules.partition_point(|rule| rule.head < old);
+            for rule in rules[first..].iter_mut().take_while(|rule| rule.head == old) {
+                let mut body = std::mem::take(&mut rule.body);
+                for symbol in body.iter_mut().filter(|symbol| !self.is_terminal(**symbol)) {
+                    let number = numbers.entry(*symbol).or_insert_with(|| {
+                        reached.push(*symbol);
+                        self.terminal_count() + reached.len() - 1
+                    });
+                    *symbol = Symbol(*number as u32);
+                }
+                kept.push(Rule::plain(Symbol((self.terminal_count() + done) as u32), body));
+            }
+        }
+        let mut names = self.names[..self.terminal_count()].to_vec();
+        names.resize(names.len() + reached.len(), String::new());
+        Self {
+            normal: NormalForm::new(names.len(), &kept),
+            visibility: vec![Visibility::Generated; names.len()],
+            terminals: self.terminals.clone(),
+            start: Symbol(self.terminal_count() as u32),
+            lexicon: None,
+            rules: kept,
+            names,
+        }
     }
 
     pub(crate) fn start(&self) -> Symbol {

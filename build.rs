@@ -1,0 +1,25 @@
+//! Embeds each folder of `encodings/` that has a `language.toml`, so that adding a language needs no code.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    println!("cargo::rerun-if-changed=encodings");
+    let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("encodings");
+    let mut folders: Vec<PathBuf> =
+        fs::read_dir(root)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<_>>()?;
+    folders.sort();
+    let mut list = String::from("&[");
+    for folder in folders.iter().filter(|folder| folder.join("language.toml").exists()) {
+        let [manifest, grammar, model] =
+            ["language.toml", "grammar.lark", "repair.model"].map(|name| folder.join(name));
+        let model = if model.exists() { format!("Some(include_bytes!({model:?}))") } else { "None".to_owned() };
+        writeln!(
+            list,
+            "Files {{ manifest: include_str!({manifest:?}), grammar: include_str!({grammar:?}), model: {model} }},"
+        )?;
+    }
+    fs::write(Path::new(&env::var("OUT_DIR")?).join("languages.rs"), list + "]")?;
+    Ok(())
+}

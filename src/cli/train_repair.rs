@@ -1,0 +1,110 @@
+//! `train repair`.
+
+use std::path::{Path, PathBuf};
+
+use super::flags::{Format, SearchFlags};
+use super::languages::LanguageFlags;
+use super::report::Exit;
+use super::{files, interrupt, output};
+use crate::deadline::Deadline;
+use crate::rank::train::{self, Corpus, Pair};
+use crate::source::decode::decode;
+use crate::{Fixer, Language, Result};
+
+#[derive(clap::Args)]
+pub(super) struct TrainRepair {
+    /// Pairs, as .jsonl lines with `broken` and `fixed`; or valid files of the language, or folders of them
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Where to write the model
+    #[arg(long, short, value_name = "MODEL")]
+    output: PathBuf,
+    /// Write the pairs that cross-validation gets wrong, with the first suggestion, as JSON Lines
+    #[arg(long, value_name = "FILE")]
+    misses: Option<PathBuf>,
+    /// How to print the figures
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    language: LanguageFlags,
+    #[command(flatten)]
+    search: SearchFlags,
+}
+
+/// Pairs and valid texts from files and folders. Files that are not valid are left out, with a warning.
+pub(super) fn read_corpus(language: &Language, paths: &[PathBuf]) -> Result<Corpus> {
+    let (mut corpus, mut fixer, mut skipped) = (Corpus::default(), Fixer::new(language), Vec::new());
+    for path in paths {
+        if path.to_string_lossy().trim_end_matches(".gz").ends_with(".jsonl") {
+            corpus.pairs.extend(files::json_lines::<Pair>(path, &files::read_text(path)?)?);
+            continue;
+        }
+        let is_own = |file: &PathBuf| language.manifest.extensions.is_empty() || language.manifest.covers(file);
+        for file in if path.is_dir() { files_below(path).filter(is_own).collect() } else { vec![path.clone()] } {
+            let bytes = files::read_data(&file)?;
+            match decode(&bytes, language.lexer.declared_encoding(&bytes)) {
+                Ok(decoded) if fixer.is_valid(&decoded.text) => corpus.valid.push(decoded.text),
+                _ => skipped.push(file),
+            }
+        }
+    }
+    if let Some(first) = skipped.first() {
+        output::warning(&format!(
+            "left out {} that are not valid {}, such as {}",
+            skipped.len(),
+            language.title(),
+            first.display()
+        ));
+    }
+    Ok(corpus)
+}
+
+fn files_below(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    let walk = ignore::WalkBuilder::new(folder).parents(false).sort_by_file_path(Path::cmp).build();
+    walk.flatten().filter(|entry| entry.path().is_file()).map(ignore::DirEntry::into_path)
+}
+
+impl TrainRepair {
+    pub(super) fn run(self) -> Result<Exit> {
+        let language = self.language.require()?;
+        let corpus = read_corpus(&language, &self.files)?;
+        let (bar, deadline) =
+            (output::progress_bar(train::STEPS, "training"), Deadline::default().cancelled_by(Some(interrupt::flag())));
+        let learn = || train::train(&language, &corpus, self.search.seed, &deadline, &|| bar.inc(1));
+        let (model, report) = self.search.thread_pool()?.install(learn)?;
+        bar.finish_and_clear();
+        files::write_atomically(&self.output, &model.to_bytes())?;
+        if let Some(path) = &self.misses {
+            let line = |(index, first): &(usize, Option<String>)| match &corpus.pairs[*index] {
+                Pair::Text { broken, fixed } => {
+                    output::json_line(&serde_json::json!({"broken": broken, "fixed": fixed, "first": first}))
+                }
+                Pair::Tokens { .. } => String::new(),
+            };
+            files::write_atomically(path, report.misses.iter().map(line).collect::<String>().as_bytes())?;
+        }
+        if self.format == Format::Json {
+            output::print_json(&report);
+            return Ok(Exit::Answered);
+        }
+        let percent = |share: f64| format!("{:.1}%", 100.0 * share);
+        output::print(&format!(
+            "Learned from {} pairs ({} more were of no use) and {} pieces of valid files.\n\
+             By cross-validation on {} {}, the fix is:\n  \
+             first by edit cost  {}\n  first               {}\n  in the first ten    {}\n  found at all        {}\n\
+             {} of first suggestions have a confidence of 0.9 or more, and {} of those are right.\n",
+            report.pairs,
+            report.pairs_skipped,
+            report.snippets,
+            report.measured,
+            if report.pairs > 0 { "pairs" } else { "injected errors" },
+            percent(report.first_by_cost),
+            percent(report.first),
+            percent(report.in_ten),
+            percent(report.found),
+            percent(report.confident),
+            percent(report.confident_right),
+        ));
+        Ok(Exit::Answered)
+    }
+}

@@ -1,0 +1,203 @@
+//! The one kind of network: a sum of feature embeddings, a rectifier, and a linear output layer.
+//!
+//! Embeddings are stored as bytes with a scale, in a table that is read where it lies, so an embedded model costs
+//! nothing to load. Sums have a fixed order and use no fused operations, so every processor gives the same scores.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+/// These hidden units are not rectified, so that the network includes a plain linear model.
+pub(super) const LINEAR_UNITS: usize = 4;
+const EMPTY_SLOT: u32 = u32::MAX;
+/// A row's key and scale.
+const ROW_HEADER: usize = 8;
+
+pub(super) const fn mix(hash: u32, value: u32) -> u32 {
+    let mixed = (hash.rotate_left(5) ^ value).wrapping_mul(0x9E37_79B1);
+    mixed ^ mixed >> 15
+}
+
+/// FNV-1a. Stored models depend on it.
+pub(crate) const fn hash_text(text: &str) -> u32 {
+    let (mut hash, mut at) = (0x811C_9DC5_u32, 0);
+    while at < text.len() {
+        hash = (hash ^ text.as_bytes()[at] as u32).wrapping_mul(0x0100_0193);
+        at += 1;
+    }
+    hash
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Feature {
+    pub(super) key: u32,
+    pub(super) value: f32,
+}
+
+impl Feature {
+    #[inline(always)]
+    pub(super) fn new<const N: usize>(name: u32, parts: [u32; N], value: f32) -> Self {
+        Self { key: parts.into_iter().fold(name, mix).wrapping_mul(0x85EB_CA6B).min(EMPTY_SLOT - 1), value }
+    }
+}
+
+/// Adds features, each a name and the values that it conjoins: `features!(list; "pair": left, right; "bias":)`.
+macro_rules! features {
+    ($list:expr; $($name:literal: $($part:expr),*);+ $(;)?) => {
+        $list.extend([$($crate::rank::network::Feature::new(
+            const { $crate::rank::network::hash_text($name) }, [$(u32::from($part)),*], 1.0,
+        )),+])
+    };
+}
+pub(super) use features;
+
+/// `sums += factor * row`
+#[inline(always)]
+pub(super) fn add_scaled(sums: &mut [f32], factor: f32, row: &[f32]) {
+    sums.iter_mut().zip(row).for_each(|(sum, weight)| *sum += factor * weight);
+}
+
+/// `e^x` for `x <= 0`, to four digits, in a form that vectorises.
+#[inline(always)]
+pub(super) fn exp(x: f32) -> f32 {
+    const ROUNDING: f32 = 12_582_912.0;
+    let power = (if x > -80.0 { x } else { -80.0 }) * std::f32::consts::LOG2_E;
+    let shifted = power + ROUNDING;
+    let fraction = power - (shifted - ROUNDING);
+    let scale = f32::from_bits(shifted.to_bits().wrapping_add(127) << 23);
+    scale * (1.0 + fraction * (0.693_1 + fraction * (0.242_2 + fraction * 0.055_9)))
+}
+
+/// `ln(sum(e^x))`
+pub(super) fn log_sum_exp(values: &[f32]) -> f32 {
+    let largest = values.iter().fold(f32::MIN, |largest, &value| if value > largest { value } else { largest });
+    let (chunks, rest) = values.as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for chunk in chunks {
+        sums.iter_mut().zip(chunk).for_each(|(sum, value)| *sum += exp(value - largest));
+    }
+    largest + (sums.iter().sum::<f32>() + rest.iter().map(|value| exp(value - largest)).sum::<f32>()).ln()
+}
+
+/// Everything but the embeddings.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Layers {
+    pub(super) hidden_bias: Vec<f32>,
+    /// `[hidden unit][output]`
+    pub(super) weights: Vec<f32>,
+    pub(super) output_bias: Vec<f32>,
+}
+
+impl Layers {
+    /// Rectifies `hidden` and computes the outputs from it.
+    #[inline(always)]
+    pub(super) fn finish(&self, hidden: &mut [f32], outputs: &mut Vec<f32>) {
+        hidden[LINEAR_UNITS..].iter_mut().for_each(|unit| *unit = if *unit > 0.0 { *unit } else { 0.0 });
+        outputs.clone_from(&self.output_bias);
+        if let [only] = &mut outputs[..] {
+            *only += hidden.iter().zip(&self.weights).map(|(unit, weight)| unit * weight).sum::<f32>();
+            return;
+        }
+        for (&unit, row) in hidden.iter().zip(self.weights.chunks_exact(self.output_bias.len())) {
+            if unit != 0.0 {
+                add_scaled(outputs, unit, row);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Network<'a> {
+    layers: Layers,
+    /// How many slots keys are spread over.
+    spread: u32,
+    /// Rows in the order of their keys, each at or after the slot that its key points to.
+    #[serde(borrow)]
+    table: Cow<'a, [u8]>,
+}
+
+/// Space for one network's sums.
+#[derive(Default)]
+pub(super) struct Scratch {
+    hidden: Vec<f32>,
+    outputs: Vec<f32>,
+}
+
+impl Network<'_> {
+    pub(super) fn new(layers: Layers, mut rows: Vec<(u32, &[f32])>) -> Self {
+        rows.sort_unstable_by_key(|(key, _)| *key);
+        let mut network = Self { layers, spread: (rows.len() * 9 / 8) as u32, table: Cow::Owned(Vec::new()) };
+        let (mut table, size) = (Vec::new(), network.row_size());
+        for (key, row) in rows {
+            table.resize(table.len().max(network.home(key) * size), EMPTY_SLOT as u8);
+            let scale = row.iter().fold(f32::MIN_POSITIVE, |largest, weight| largest.max(weight.abs())) / 127.0;
+            table.extend(key.to_le_bytes().into_iter().chain(scale.to_le_bytes()));
+            table.extend(row.iter().map(|weight| (weight / scale).round() as i8 as u8));
+        }
+        network.table = table.into();
+        network
+    }
+
+    pub(super) fn into_owned(self) -> Network<'static> {
+        Network { layers: self.layers, spread: self.spread, table: self.table.into_owned().into() }
+    }
+
+    /// Whether the parts of a network from a file fit together, and it has this many outputs.
+    pub(super) fn is_sound(&self, outputs: usize) -> bool {
+        let Layers { hidden_bias, weights, output_bias } = &self.layers;
+        hidden_bias.len() >= LINEAR_UNITS
+            && output_bias.len() == outputs
+            && weights.len() == hidden_bias.len() * outputs
+            && self.table.len().is_multiple_of(self.row_size())
+    }
+
+    fn row_size(&self) -> usize {
+        ROW_HEADER + self.layers.hidden_bias.len()
+    }
+
+    fn home(&self, key: u32) -> usize {
+        (u64::from(key) * u64::from(self.spread) >> 32) as usize
+    }
+
+    #[inline(always)]
+    fn row(&self, key: u32) -> Option<(f32, &[u8])> {
+        let mut offset = self.home(key) * self.row_size();
+        loop {
+            let (stored, rest) = self.table.get(offset..offset + self.row_size())?.split_first_chunk()?;
+            let (scale, weights) = rest.split_first_chunk()?;
+            if u32::from_le_bytes(*stored) >= key {
+                return (u32::from_le_bytes(*stored) == key).then(|| (f32::from_le_bytes(*scale), weights));
+            }
+            offset += self.row_size();
+        }
+    }
+
+    /// The outputs for some features. Those that the network has no row for are ignored.
+    pub(super) fn run<'s>(&self, features: &[Feature], scratch: &'s mut Scratch) -> &'s [f32] {
+        scratch.hidden.clone_from(&self.layers.hidden_bias);
+        for feature in features {
+            if let Some((scale, weights)) = self.row(feature.key) {
+                let factor = scale * feature.value;
+                scratch
+                    .hidden
+                    .iter_mut()
+                    .zip(weights)
+                    .for_each(|(sum, &weight)| *sum += factor * f32::from(weight as i8));
+            }
+        }
+        self.layers.finish(&mut scratch.hidden, &mut scratch.outputs);
+        &scratch.outputs
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fast_exponential_agrees_with_the_standard_one() {
+        for x in (0..7000).map(|step| step as f32 / -100.0) {
+            assert!((exp(x) / x.exp() - 1.0).abs() < 3e-4, "{x}");
+        }
+    }
+}

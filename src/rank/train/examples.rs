@@ -1,0 +1,158 @@
+//! Pairs and valid files as training examples.
+
+use itertools::Itertools;
+
+use crate::language::Class;
+use crate::rank::{Action, Facts, Op};
+use crate::source::lexer::{Ending, Token};
+use crate::{Fixer, Language};
+
+/// A pair with more edits than this teaches the edit model more about rewriting than about repair.
+const EDIT_LIMIT: usize = 12;
+/// The most tokens that two texts are lined up over.
+const TOKEN_LIMIT: usize = 400;
+
+/// One line of a training file: source text, or the names of its tokens between spaces.
+#[derive(Clone, Debug, serde::Deserialize)]
+#[serde(untagged, expecting = "a pair needs `broken` and `fixed`, or `broken_tokens` and `fixed_tokens`")]
+pub(crate) enum Pair {
+    Text { broken: String, fixed: String },
+    Tokens { broken_tokens: String, fixed_tokens: String },
+}
+
+pub(crate) struct Example {
+    /// The index of its pair; `None` for an injected error.
+    pub(super) pair: Option<usize>,
+    pub(crate) broken: String,
+    pub(crate) fixed: String,
+    /// False if the texts were made from token names.
+    pub(super) is_spelt: bool,
+    pub(super) fixed_tokens: Vec<Token>,
+    /// The broken text after the lexer's own fixes, in the reading nearest to the fixed text.
+    pub(super) settled: String,
+    pub(super) tokens: Vec<Token>,
+    error: usize,
+    pub(super) script: Vec<Op>,
+}
+
+impl Example {
+    pub(super) fn from_pair(fixer: &mut Fixer<'_>, pair: &Pair, index: Option<usize>) -> Option<Self> {
+        match pair {
+            Pair::Text { broken, fixed } => {
+                let (broken, fixed) = fixer.shorten_pair(broken, fixed)?;
+                Self::new(fixer, broken, fixed, index, true)
+            }
+            Pair::Tokens { broken_tokens, fixed_tokens } => {
+                let [broken, fixed] = [broken_tokens, fixed_tokens].map(|tokens| spell(fixer.language(), tokens));
+                Self::new(fixer, broken, fixed, index, false)
+            }
+        }
+    }
+
+    pub(super) fn new(
+        fixer: &mut Fixer<'_>,
+        broken: String,
+        fixed: String,
+        pair: Option<usize>,
+        is_spelt: bool,
+    ) -> Option<Self> {
+        let language = fixer.language();
+        let fixed_tokens = language.lexer.scan(&fixed, Ending::Closed).tokens;
+        let settled = fixer.settle(&broken, Ending::Closed).text;
+        if fixed_tokens.len() > TOKEN_LIMIT || !fixer.is_valid(&fixed) || fixer.is_valid(&settled) {
+            return None;
+        }
+        let readings = language
+            .lexer
+            .readings(&settled, Ending::Closed)
+            .into_iter()
+            .filter(|scan| scan.tokens.len() <= TOKEN_LIMIT);
+        let aligned = readings.map(|scan| (align(language, (&settled, &scan.tokens), (&fixed, &fixed_tokens)), scan));
+        let (script, scan) =
+            aligned.min_by_key(|(script, _)| script.len()).filter(|(script, _)| script.len() <= EDIT_LIMIT)?;
+        let error = fixer.first_error(&scan);
+        Some(Self { pair, broken, fixed, is_spelt, fixed_tokens, settled, tokens: scan.tokens, error, script })
+    }
+
+    pub(super) fn facts(&self, language: &Language) -> Facts {
+        Facts::new(language, &self.settled, &self.tokens, self.error, Ending::Closed, self.is_spelt)
+    }
+}
+
+/// Some text with these tokens.
+fn spell(language: &Language, names: &str) -> String {
+    let (mut text, mut depth) = (String::new(), 0usize);
+    for name in names.split_whitespace() {
+        let terminal = language.grammar().terminal(name).map(|kind| language.terminal(kind));
+        match terminal.map(|terminal| terminal.class) {
+            Some(Class::Newline) => text.push('\n'),
+            Some(Class::Indent) => depth += 1,
+            Some(Class::Dedent) => depth = depth.saturating_sub(1),
+            _ => {
+                text.push_str(&" ".repeat(if text.is_empty() || text.ends_with('\n') { depth } else { 1 }));
+                text.push_str(terminal.and_then(|terminal| terminal.text.as_deref()).unwrap_or(name));
+            }
+        }
+    }
+    text
+}
+
+/// A shortest script from one row of tokens to another. Of equally short ones it takes the one that keeps most
+/// spellings, and then the one that edits last.
+fn align(language: &Language, (old_text, old): (&str, &[Token]), (new_text, new): (&str, &[Token])) -> Vec<Op> {
+    const EDIT: u32 = 1000;
+    let steps = |at: usize, place: usize| {
+        let (from, to) = (old.get(at), new.get(place));
+        let both = from.zip(to).map(|(from, to)| match from.kind == to.kind {
+            true => (1, 1, None, u32::from(old_text[from.range()] != new_text[to.range()])),
+            // Layout is not typed in place of a visible token.
+            false => (
+                1,
+                1,
+                Some(Action::Replace(to.kind)),
+                if language.terminal(to.kind).class.is_layout() == from.is_layout() { EDIT + 2 } else { 2 * EDIT - 2 },
+            ),
+        });
+        [
+            both,
+            to.map(|to| (0, 1, Some(Action::Insert(to.kind)), EDIT)),
+            from.map(|_| (1, 0, Some(Action::Delete), EDIT)),
+        ]
+        .into_iter()
+        .flatten()
+    };
+    let mut rest = vec![vec![0; new.len() + 1]; old.len() + 1];
+    let best = |rest: &[Vec<u32>], at: usize, place: usize| {
+        steps(at, place)
+            .map(|(down, right, action, cost)| {
+                (at + down, place + right, action, cost + rest[at + down][place + right])
+            })
+            .min_by_key(|step| step.3)
+    };
+    for (at, place) in (0..=old.len()).rev().cartesian_product((0..=new.len()).rev()) {
+        rest[at][place] = best(&rest, at, place).map_or(0, |step| step.3);
+    }
+    let (mut script, mut at, mut place) = (Vec::new(), 0, 0);
+    while let Some((next, next_place, action, _)) = best(&rest, at, place) {
+        script.extend(action.map(|action| Op { at, action }));
+        (at, place) = (next, next_place);
+    }
+    script
+}
+
+/// Up to `limit` short valid texts, cut from valid files.
+pub(super) fn snippets(
+    fixer: &mut Fixer<'_>,
+    files: &[String],
+    limit: usize,
+    random: &mut fastrand::Rng,
+) -> Vec<String> {
+    let mut snippets = files
+        .iter()
+        .flat_map(|file| fixer.snippets(file, limit.div_ceil(files.len()) * 3, random))
+        .unique()
+        .collect_vec();
+    random.shuffle(&mut snippets);
+    snippets.truncate(limit);
+    snippets
+}
