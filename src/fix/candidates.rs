@@ -16,6 +16,8 @@ use crate::{Edit, Language};
 
 /// How many rewrites that help, but leave an error, are searched further.
 const PARTIAL_REWRITES: usize = 2;
+/// A rewrite that weighs no more than this is worth trying even if it mends only a later error.
+const SURE: u32 = 3;
 /// How many repairs are rendered beyond those asked for, as a few fail later checks.
 const SPARE: usize = 4;
 
@@ -167,7 +169,9 @@ impl Fixer<'_> {
             let edited = Edited::new(window.text, settled.then(&rewritten.then(&mended.edits)));
             match reached {
                 None => self.search(&mut found, window, &edited, vec![scan], 1)?,
-                Some(reached) if reached > stopped && rewritten.edits[0].start <= stopped + 1 => {
+                Some(reached)
+                    if reached > stopped || (reached == stopped && named_weight(&mistakes(&edited)) <= SURE) =>
+                {
                     partial.push((reached, edited))
                 }
                 Some(_) => {}

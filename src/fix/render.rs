@@ -116,7 +116,18 @@ impl<'a> Writer<'a> {
         self.trivia.push_str(more);
     }
 
+    /// Ends the stretch before a line break that is still as it was, so that each line's change is an edit of its own.
+    fn split(&mut self) {
+        let start = self.gathered.saturating_sub(self.trivia.len());
+        let reached = self.removed.as_ref().map_or(self.anchor, |removed| removed.end);
+        if has_break(&self.trivia) && start >= reached && self.text[..self.gathered].ends_with(&self.trivia) {
+            self.flush(start);
+            self.anchor = start;
+        }
+    }
+
     fn remove(&mut self, token: Token) {
+        self.split();
         self.removed = Some(self.removed.as_ref().map_or(token.start(), |removed| removed.start)..token.end());
         (self.gathered, self.disturbance) = (token.end(), Disturbance::Removed);
     }
@@ -198,6 +209,7 @@ impl<'a> Writer<'a> {
 
     /// Writes what goes before the next token.
     fn write_trivia(&mut self, next: &Terminal) {
+        self.split();
         let trivia = std::mem::take(&mut self.trivia);
         let is_blank = trivia.trim().is_empty();
         let must_join = || self.language.manifest.layout.is_some() && self.brackets.is_empty() && is_blank;

@@ -5,10 +5,13 @@
 
 use std::borrow::Cow;
 
+use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 
 /// These hidden units are not rectified, so that the network includes a plain linear model.
 pub(super) const LINEAR_UNITS: usize = 4;
+/// Sums are worked on this many at a time. The number of hidden units is a multiple of it.
+pub(super) const BLOCK: usize = 16;
 const EMPTY_SLOT: u32 = u32::MAX;
 /// A row's key and scale.
 const ROW_HEADER: usize = 8;
@@ -54,7 +57,11 @@ pub(super) use features;
 /// `sums += factor * row`
 #[inline(always)]
 pub(super) fn add_scaled(sums: &mut [f32], factor: f32, row: &[f32]) {
-    sums.iter_mut().zip(row).for_each(|(sum, weight)| *sum += factor * weight);
+    let ((blocks, rest), (weights, last_weights)) = (sums.as_chunks_mut::<BLOCK>(), row.as_chunks::<BLOCK>());
+    for (sums, weights) in blocks.iter_mut().zip(weights) {
+        *sums = std::array::from_fn(|lane| sums[lane] + factor * weights[lane]);
+    }
+    rest.iter_mut().zip(last_weights).for_each(|(sum, weight)| *sum += factor * weight);
 }
 
 /// `e^x` for `x <= 0`, to four digits, in a form that vectorises.
@@ -69,10 +76,11 @@ pub(super) fn exp(x: f32) -> f32 {
 }
 
 /// `ln(sum(e^x))`
+#[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
 pub(super) fn log_sum_exp(values: &[f32]) -> f32 {
     let largest = values.iter().fold(f32::MIN, |largest, &value| if value > largest { value } else { largest });
-    let (chunks, rest) = values.as_chunks::<8>();
-    let mut sums = [0.0; 8];
+    let (chunks, rest) = values.as_chunks::<BLOCK>();
+    let mut sums = [0.0; BLOCK];
     for chunk in chunks {
         sums.iter_mut().zip(chunk).for_each(|(sum, value)| *sum += exp(value - largest));
     }
@@ -98,11 +106,7 @@ impl Layers {
             *only += hidden.iter().zip(&self.weights).map(|(unit, weight)| unit * weight).sum::<f32>();
             return;
         }
-        for (&unit, row) in hidden.iter().zip(self.weights.chunks_exact(self.output_bias.len())) {
-            if unit != 0.0 {
-                add_scaled(outputs, unit, row);
-            }
-        }
+        multiply(hidden, &self.weights, outputs);
     }
 }
 
@@ -145,7 +149,8 @@ impl Network<'_> {
     /// Whether the parts of a network from a file fit together, and it has this many outputs.
     pub(super) fn is_sound(&self, outputs: usize) -> bool {
         let Layers { hidden_bias, weights, output_bias } = &self.layers;
-        hidden_bias.len() >= LINEAR_UNITS
+        !hidden_bias.is_empty()
+            && hidden_bias.len().is_multiple_of(BLOCK)
             && output_bias.len() == outputs
             && weights.len() == hidden_bias.len() * outputs
             && self.table.len().is_multiple_of(self.row_size())
@@ -174,20 +179,30 @@ impl Network<'_> {
 
     /// The outputs for some features. Those that the network has no row for are ignored.
     pub(super) fn run<'s>(&self, features: &[Feature], scratch: &'s mut Scratch) -> &'s [f32] {
-        scratch.hidden.clone_from(&self.layers.hidden_bias);
-        for feature in features {
-            if let Some((scale, weights)) = self.row(feature.key) {
-                let factor = scale * feature.value;
-                scratch
-                    .hidden
-                    .iter_mut()
-                    .zip(weights)
-                    .for_each(|(sum, &weight)| *sum += factor * f32::from(weight as i8));
-            }
-        }
+        sum_rows(self, features, &mut scratch.hidden);
         self.layers.finish(&mut scratch.hidden, &mut scratch.outputs);
         &scratch.outputs
     }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
+fn sum_rows(network: &Network<'_>, features: &[Feature], hidden: &mut Vec<f32>) {
+    hidden.clone_from(&network.layers.hidden_bias);
+    for feature in features {
+        if let Some((scale, weights)) = network.row(feature.key) {
+            let factor = scale * feature.value;
+            for (sums, weights) in hidden.as_chunks_mut::<BLOCK>().0.iter_mut().zip(weights.as_chunks::<BLOCK>().0) {
+                *sums = std::array::from_fn(|lane| sums[lane] + factor * f32::from(weights[lane] as i8));
+            }
+        }
+    }
+}
+
+/// Adds to `outputs` each row of `weights` times its unit.
+#[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
+fn multiply(units: &[f32], weights: &[f32], outputs: &mut [f32]) {
+    let rows = weights.chunks_exact(outputs.len());
+    units.iter().zip(rows).filter(|(unit, _)| **unit != 0.0).for_each(|(&unit, row)| add_scaled(outputs, unit, row));
 }
 
 #[cfg(test)]

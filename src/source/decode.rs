@@ -27,12 +27,17 @@ pub(crate) fn decode(bytes: &[u8], declared: Option<&str>) -> Result<Decoded> {
     }
     let known = |charset| Encoding { charset, has_mark: false, is_guess: false };
     let (encoding, body) = if let Some((charset, mark)) = encoding_rs::Encoding::for_bom(bytes) {
+        // Python takes no other spelling beside a mark.
+        if let Some(label) = declared.filter(|label| !label.to_ascii_lowercase().replace('_', "-").starts_with("utf-8"))
+        {
+            return Err(Error::new(format!("the file has a byte-order mark, but declares the encoding `{label}`")));
+        }
         (Encoding { has_mark: true, ..known(charset) }, &bytes[mark..])
     } else if let Some(charset) = unmarked_utf16(bytes) {
         (known(charset), bytes)
     } else if looks_binary(bytes) {
         return Err(Error::new("this is a binary file, not text"));
-    } else if let Some(label) = declared.filter(|_| !bytes.is_ascii()) {
+    } else if let Some(label) = declared.filter(|label| !bytes.is_ascii() || !extends_ascii(label)) {
         (known(charset_named(label)?), bytes)
     } else if std::str::from_utf8(bytes).is_ok() {
         (known(encoding_rs::UTF_8), bytes)
@@ -71,6 +76,13 @@ impl Encoding {
             _ => Err(Error::new(format!("the text has a character that {} cannot hold", self.name()))),
         }
     }
+}
+
+/// Whether a label is of a known family, in which an ASCII file reads the same whether or not it is supported here.
+fn extends_ascii(label: &str) -> bool {
+    const FAMILIES: [&str; 12] =
+        ["ascii", "us", "cp", "ibm", "iso", "latin", "mac", "euc", "koi", "shift", "big5", "utf"];
+    FAMILIES.iter().any(|family| label.to_ascii_lowercase().starts_with(family))
 }
 
 /// Accepts the spellings of Python (`latin_1`, `utf-8-sig`, `cp932`) beside those of the web.

@@ -91,6 +91,7 @@ impl Lexer for PythonLexer {
 
     /// PEP 263: a comment on one of the first two lines.
     fn declared_encoding<'a>(&self, bytes: &'a [u8]) -> Option<&'a str> {
+        let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
         let lines = bytes.split(|&byte| byte == b'\n').take(2).map(<[u8]>::trim_ascii);
         lines.take_while(|line| line.is_empty() || line[0] == b'#').find_map(|line| {
             let at = line.windows(7).position(|word| word == b"coding:" || word == b"coding=")?;
