@@ -11,14 +11,13 @@ import re
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
 from nltk.ccg import api, chart, lexicon
 
 GRAMEND = os.environ.get("GRAMEND", "target/release/gramend")
-EVERY = 25
+EVERY = 5
 # NLTK's composition rules include both crossed forms, and pass on one argument.
 SAME_RULES = ["--rules", "application,composition,crossed", "--degree", "1"]
 
@@ -31,6 +30,11 @@ def gramend(*arguments: str, stdin: str = "") -> list[dict[str, Any]]:
     if done.returncode > 1:
         sys.exit(done.stderr)
     return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def processor_seconds() -> float:
+    """Of this process and its finished children. Unlike the clock, it hardly depends on what else is running."""
+    return sum(os.times()[:4])
 
 
 def coverage(corpus: Path) -> None:
@@ -74,20 +78,20 @@ def speed(corpus: Path) -> None:
     # NLTK is timed on its chart alone: it does not read the lexicon or build a tree on the clock.
     chart.CCGChart.parses = lambda self, goal: any(self.select(start=0, end=self.num_leaves(), lhs=goal))
     parser = chart.CCGChartParser(lexicon.fromstring(text), chart.ApplicationRuleSet + chart.CompositionRuleSet)
-    began = time.perf_counter()
+    began = processor_seconds()
     theirs = [parser.parse(words) for words in inputs]
-    nltk_seconds = time.perf_counter() - began
+    nltk_seconds = processor_seconds() - began
 
     with tempfile.NamedTemporaryFile("w", encoding="utf-8") as file:
         file.write(text)
         file.flush()
         batch = "".join(json.dumps({"input": " ".join(words)}) + "\n" for words in inputs)
-        began = time.perf_counter()
+        began = processor_seconds()
         reports = gramend("--lexicon", file.name, "--batch", "--top", "1", *SAME_RULES, stdin=batch)
-        seconds = time.perf_counter() - began
+        seconds = processor_seconds() - began
     agreed = sum((report["status"] == "valid") == parsed for report, parsed in zip(reports, theirs, strict=True))
     print(f"{len(inputs)} sentences, {len(text.splitlines()) - 1} entries; NLTK parses {sum(theirs)}; {agreed} agree")
-    print(f"nltk.ccg {nltk_seconds:.2f} s, gramend {seconds:.3f} s: {nltk_seconds / seconds:.0f} times the speed")
+    print(f"nltk.ccg {nltk_seconds:.2f} s, gramend {seconds:.2f} s: {nltk_seconds / seconds:.0f} times the speed")
 
 
 if __name__ == "__main__":

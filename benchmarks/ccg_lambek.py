@@ -49,7 +49,7 @@ def order(step: dict[str, Any], words: list[str]) -> str:
 
 
 def weights(corpus: Path, folder: Path) -> None:
-    proofs = re.findall(r"^proof\(.*?^\s*\]\)\)\.", corpus.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+    proofs = re.split(r"^(?=proof\()", corpus.read_text(encoding="utf-8"), flags=re.MULTILINE)[1:]
     train, test, model = folder / "train.pl", folder / "test.pl", folder / "links.model"
     right = {"distance": 0, "corpus": 0}
     ambiguous = 0

@@ -26,7 +26,9 @@ const HOLE: &str = "_";
 const DERIVED_LIMIT: usize = 600;
 /// How many of the engine's answers are ranked by their words, unless more are asked for.
 const POOL: usize = 2_000;
-/// How many of those are parsed for each one that is asked for, to rank them by their categories too.
+/// With more words than this the pool is likely to fill, which takes the forest far less time than SAT.
+const SAT_WORD_LIMIT: usize = 100;
+/// How many of the pool are parsed for each one that is asked for, to rank them by their categories too.
 const SHORTLIST: usize = 4;
 /// What a repair pays for each character that it changes, as a negative logarithm.
 const CHARACTER_COST: f64 = 2.0;
@@ -157,9 +159,12 @@ impl<'a> Language<'a> {
         let sketch = tokens.map(|token| self.lexicon.spelling(token).unwrap_or(token)).join(" ");
         // A sample keeps its order.
         let is_ranked = options.engine != Engine::Lfsr;
+        let is_large = options.engine == Engine::Auto && self.lexicon.word_count() > SAT_WORD_LIMIT;
+        let engine = if is_large { Engine::Forest } else { options.engine };
         // The engine leaves some time for parsing what it finds.
         let (deadline, timeout) = (options.deadline(), options.timeout.map(|whole| whole.mul_f64(0.8)));
-        let wide = Options { top: options.top.max(if is_ranked { POOL } else { 0 }), timeout, ..options.clone() };
+        let wide =
+            Options { top: options.top.max(if is_ranked { POOL } else { 0 }), timeout, engine, ..options.clone() };
         let mut answers = if goal == Goal::Repair {
             self.grammar.repair(&sketch, &wide)
         } else {

@@ -64,7 +64,10 @@ impl Corpus {
 
     fn read_conll(&mut self, text: &str) -> Result<()> {
         let mut sentence = Vec::new();
-        for (_, line) in lines::numbered(text).filter(|(_, line)| !line.starts_with("# ") && line.trim() != "#") {
+        // A token may start with `#` too, but it has no space in it and a tab after it.
+        let is_token =
+            |line: &str| line.split_once('\t').is_some_and(|(first, _)| !first.contains(char::is_whitespace));
+        for (_, line) in lines::numbered(text).filter(|(_, line)| !line.starts_with('#') || is_token(line)) {
             if line.trim().is_empty() {
                 self.add(Some(std::mem::take(&mut sentence)));
                 continue;

@@ -33,7 +33,7 @@ use super::lexicon::{Word, check_length};
 use super::notation::Sequent;
 use super::{Found, to_units};
 use crate::deadline::{Deadline, OutOfTime};
-use crate::{Result, SolverKind};
+use crate::{Error, Result, SolverKind};
 
 pub(crate) enum Weights {
     /// The total length of the links in words, which is the sum of the complexity profile.
@@ -117,6 +117,10 @@ impl Prover {
         deadline: &Deadline,
     ) -> Result<Found<Reading>> {
         check_length(words.len())?;
+        if let Some(word) = words.iter().find(|word| word.senses.iter().any(|sense| sense.category.has_variable())) {
+            let cause = format!("`{}` has a category with `var`, which the Lambek calculus lacks", word.text);
+            return Err(Error::new(cause));
+        }
         let similarities =
             if let Weights::Similarity(vectors) = &self.weights { vectors.similarities(words) } else { Vec::new() };
         let wanted = limit.saturating_add(1);

@@ -16,7 +16,7 @@ use crate::categorial::term::Term;
 use crate::categorial::{Found, from_units};
 use crate::cli::flags::SearchFlags;
 use crate::cli::inputs::InputFlags;
-use crate::cli::report::Exit;
+use crate::cli::report::{Exit, Status};
 use crate::cli::{files, output};
 use crate::deadline::Deadline;
 use crate::{Error, Result};
@@ -241,7 +241,7 @@ impl Cps {
             };
             let is_refuted = found.answers.iter().all(|answer| answer.derivable == Some(false));
             let outcome = Outcome::new(found, "sat", notation, Ok)?;
-            Ok(if is_refuted { Outcome { success: crate::cli::report::Status::Invalid, ..outcome } } else { outcome })
+            Ok(if is_refuted { Outcome { success: Status::Invalid, ..outcome } } else { outcome })
         })
     }
 

@@ -6,13 +6,14 @@ use std::time::Instant;
 use itertools::Itertools;
 use serde::Serialize;
 
-use crate::Result;
 use crate::categorial::figure::{Drawing, Net, Step};
 use crate::categorial::notation::Notation;
 use crate::categorial::{Found, from_units};
 use crate::cli::inputs::InputFlags;
+use crate::cli::interrupt;
 use crate::cli::output::{self, NOTE};
 use crate::cli::report::{Exit, Report, Status, Subject};
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -276,10 +277,10 @@ impl OutputFlags {
         mut answer: impl FnMut(&Input) -> Result<Outcome>,
     ) -> Result<Exit> {
         if self.format == Format::Svg && inputs.len() > 1 {
-            return Err(crate::Error::new(format!("an SVG image shows one input, but there are {}", inputs.len())));
+            return Err(Error::new(format!("an SVG image shows one input, but there are {}", inputs.len())));
         }
         let (mut worst, mut answered, as_json) = (Exit::Answered, 0, self.format == Format::Json);
-        for input in inputs.iter().take_while(|_| !crate::cli::interrupt::requested()) {
+        for input in inputs.iter().take_while(|_| !interrupt::requested()) {
             let (began, text) = (Instant::now(), text(input));
             if self.format == Format::Text && inputs.len() > 1 {
                 output::print(&format!("\n# {}\n", output::printable(&text)));

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use super::outcome::{Outcome, OutputFlags};
+use crate::categorial::Found;
 use crate::categorial::formats::Corpus;
 use crate::categorial::lexicon::{Lexicon, Word, tagged_sentence};
 use crate::categorial::notation::Notation;
@@ -16,7 +17,7 @@ use crate::{Error, Result};
 
 fn warn_of_products(path: &Path, sentences: usize) {
     if sentences > 0 {
-        output::warning(&format!("{}: {sentences} sentences with products are left out", path.display()));
+        output::warning(&format!("{}: sentences with products are left out: {sentences}", path.display()));
     }
 }
 
@@ -76,7 +77,7 @@ impl CountFlags {
     }
 
     /// Counts the readings if that was asked for, and keeps those that are to be shown.
-    pub(super) fn count<Reading>(&self, found: &mut crate::categorial::Found<Reading>) -> Option<String> {
+    pub(super) fn count<Reading>(&self, found: &mut Found<Reading>) -> Option<String> {
         let count = (self.count && found.exhaustive).then(|| found.answers.len().to_string());
         found.exhaustive &= found.answers.len() <= self.search.limit();
         found.answers.truncate(self.search.limit());
