@@ -8,9 +8,11 @@ import gzip
 import json
 import os
 import re
+import resource
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,7 @@ from nltk.ccg import api, chart, lexicon
 
 GRAMEND = os.environ.get("GRAMEND", "target/release/gramend")
 EVERY = 5
+NOT_IMPERATIVE = ["--goal=s:dcl", "--goal=s:q", "--goal=s:wq", "--goal=s:intj"]
 # NLTK's composition rules include both crossed forms, and pass on one argument.
 SAME_RULES = ["--rules", "application,composition,crossed", "--degree", "1"]
 
@@ -32,18 +35,19 @@ def gramend(*arguments: str, stdin: str = "") -> list[dict[str, Any]]:
     return [json.loads(line) for line in done.stdout.splitlines()]
 
 
-def processor_seconds() -> float:
-    """Of this process and its finished children. Unlike the clock, it hardly depends on what else is running."""
-    return sum(os.times()[:4])
+def child_seconds() -> float:
+    """Processor time, which hardly depends on what else is running."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def coverage(corpus: Path) -> None:
     for label, flags in [
         ("default rules and goals", []),
-        ("goal s alone", ["--goal", "s"]),
+        ("no imperatives", NOT_IMPERATIVE),
         ("no composition or raising", ["--without", "composition,crossed,raising"]),
         ("no type changes", ["--without", "changes"]),
-        ("noun phrases allowed as goals", ["--goal", "s", "--goal", "s:b\\np", "--goal", "np"]),
+        ("noun phrases allowed as goals", [*NOT_IMPERATIVE, "--goal=s:b\\np", "--goal=np"]),
     ]:
         reports = gramend("--gold", str(corpus), "--top", "1", *flags)
         parsed = sum(report["status"] == "valid" for report in reports)
@@ -78,17 +82,17 @@ def speed(corpus: Path) -> None:
     # NLTK is timed on its chart alone: it does not read the lexicon or build a tree on the clock.
     chart.CCGChart.parses = lambda self, goal: any(self.select(start=0, end=self.num_leaves(), lhs=goal))
     parser = chart.CCGChartParser(lexicon.fromstring(text), chart.ApplicationRuleSet + chart.CompositionRuleSet)
-    began = processor_seconds()
+    began = time.process_time()
     theirs = [parser.parse(words) for words in inputs]
-    nltk_seconds = processor_seconds() - began
+    nltk_seconds = time.process_time() - began
 
     with tempfile.NamedTemporaryFile("w", encoding="utf-8") as file:
         file.write(text)
         file.flush()
         batch = "".join(json.dumps({"input": " ".join(words)}) + "\n" for words in inputs)
-        began = processor_seconds()
+        began = child_seconds()
         reports = gramend("--lexicon", file.name, "--batch", "--top", "1", *SAME_RULES, stdin=batch)
-        seconds = processor_seconds() - began
+        seconds = child_seconds() - began
     agreed = sum((report["status"] == "valid") == parsed for report, parsed in zip(reports, theirs, strict=True))
     print(f"{len(inputs)} sentences, {len(text.splitlines()) - 1} entries; NLTK parses {sum(theirs)}; {agreed} agree")
     print(f"nltk.ccg {nltk_seconds:.2f} s, gramend {seconds:.2f} s: {nltk_seconds / seconds:.0f} times the speed")

@@ -3,7 +3,10 @@
 # corpora and tagged input, which have only the categories of words.
 %notation result-first
 
-%goal s
+%goal s:dcl
+%goal s:q
+%goal s:wq
+%goal s:intj
 # Imperatives.
 %goal s:b\np
 

@@ -131,6 +131,10 @@ impl Category {
         self.as_functor().is_some_and(|functor| functor.result == functor.argument)
     }
 
+    pub(crate) fn without_features(&self) -> Self {
+        self.map_leaves(&|leaf| leaf.as_atom().map_or(Self::Variable, |atom| Self::atom(&atom.name)))
+    }
+
     /// This category with each atom and variable replaced.
     pub(crate) fn map_leaves(&self, replace: &impl Fn(&Self) -> Self) -> Self {
         match self.as_functor() {

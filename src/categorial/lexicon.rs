@@ -132,19 +132,22 @@ impl Lexicon {
         self.entries.values().flatten().map(|entry| &entry.category)
     }
 
-    /// The lexicon's spelling of a word: the word itself, or else its lower case.
+    /// The entries of a word, or else of its lower case.
+    fn find(&self, word: &str) -> Option<(&String, &Vec<Entry>)> {
+        self.entries.get_key_value(word).or_else(|| self.entries.get_key_value(&word.to_lowercase()))
+    }
+
     pub(super) fn spelling(&self, word: &str) -> Option<&str> {
-        let known = self.entries.get_key_value(word).or_else(|| self.entries.get_key_value(&word.to_lowercase()));
-        known.map(|(spelling, _)| spelling.as_str())
+        self.find(word).map(|(spelling, _)| spelling.as_str())
     }
 
     pub(super) fn word(&self, text: &str) -> Word {
-        let senses = self.spelling(text).map(|spelling| {
-            let entries = &self.entries[spelling];
+        let senses = self.find(text).map(|(spelling, entries)| {
+            let itself = Term::constant(spelling);
             let total: f64 = entries.iter().map(|entry| entry.weight).sum();
             let sense = |entry: &Entry| Sense {
                 category: entry.category.clone(),
-                meaning: entry.meaning.clone().unwrap_or_else(|| Term::constant(spelling)),
+                meaning: entry.meaning.clone().unwrap_or_else(|| itself.clone()),
                 cost: to_units(total.ln() - entry.weight.ln()),
             };
             entries.iter().map(sense).collect()

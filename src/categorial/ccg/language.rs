@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::rules::{Combiner, SignId, Stage};
+use super::rules::{Combiner, SignId, Stage, is_punctuation};
 use super::{Parser, Reading, Rules, size_limit};
 use crate::categorial::category::Category;
 use crate::categorial::derivation::{Binary, Rule};
@@ -130,8 +130,13 @@ impl<'a> Language<'a> {
             }
         }
         let whole: f64 = totals.iter().map(|(.., total)| total).sum();
-        let word_costs =
-            totals.iter().map(|(word, _, total)| (word.as_str(), to_units(whole.ln() - total.ln()))).collect();
+        // Punctuation fits nearly anywhere and says nothing, so it counts as the rarest of words.
+        let rarest = totals.last().map_or(1.0, |(.., total)| *total);
+        let word_costs = totals.iter().map(|&(word, entries, total)| {
+            let weight = if entries.iter().any(|entry| is_punctuation(&entry.category)) { rarest } else { total };
+            (word.as_str(), to_units(whole.ln() - weight.ln()))
+        });
+        let word_costs = word_costs.collect();
         Self { lexicon, parser: Parser::new(lexicon, rules), grammar: builder.build(start, None), is_whole, word_costs }
     }
 

@@ -44,7 +44,7 @@ pub(crate) struct Parse {
     pub(crate) found: Found<Reading>,
     /// If there is no reading, the fewest phrases that cover the words.
     pub(crate) fragments: Vec<Fragment>,
-    /// Empty unless the parser is incremental.
+    /// Empty unless they were asked for.
     pub(crate) prefixes: Vec<Prefix>,
 }
 
@@ -53,9 +53,9 @@ pub(crate) struct Parser<'a> {
     combiner: Combiner,
     /// The most categories that a span keeps.
     pub(crate) beam: usize,
-    /// Also report each prefix. The partners of T, D and Q then come from the whole lexicon, since the sentence's own
-    /// would tell of words not yet read.
-    pub(crate) incremental: bool,
+    /// If each prefix is to be reported too: all the lexicon's categories. The partners of T, D and Q then come from
+    /// these, since the sentence's own would tell of words not yet read.
+    foreseen: Option<Vec<&'a Category>>,
 }
 
 /// The most atoms in a derived category: enough to raise the largest lexical one.
@@ -65,15 +65,19 @@ fn size_limit<'a>(lexical: impl Iterator<Item = &'a Category>) -> usize {
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(lexicon: &'a Lexicon, rules: Rules) -> Self {
-        Self { lexicon, combiner: Combiner::new(lexicon, rules), beam: usize::MAX, incremental: false }
+        Self { lexicon, combiner: Combiner::new(lexicon, rules), beam: usize::MAX, foreseen: None }
+    }
+
+    /// Makes the parser report each prefix of a sentence too.
+    pub(crate) fn report_prefixes(&mut self) {
+        self.foreseen = Some(self.lexicon.categories().unique().collect());
     }
 
     /// The best `limit` readings of the words as any of the lexicon's goals.
     pub(crate) fn parse(&mut self, words: &[Word], limit: usize, deadline: &Deadline) -> Result<Parse> {
         check_length(words.len())?;
         let senses = words.iter().flat_map(|word| &word.senses).map(|sense| &sense.category);
-        let others = self.incremental.then(|| self.lexicon.categories()).into_iter().flatten();
-        let lexical = others.chain(senses).chain(&self.lexicon.goals).unique().collect_vec();
+        let lexical = self.foreseen.iter().flatten().copied().chain(senses).chain(&self.lexicon.goals).collect_vec();
         self.combiner.set_partners(lexical.iter().copied());
         let mut chart = Chart::new(words, size_limit(lexical.into_iter()), self.beam);
         let stop = words.iter().try_for_each(|_| chart.advance(&mut self.combiner, deadline)).err();
@@ -85,14 +89,16 @@ impl<'a> Parser<'a> {
         let goals = whole.filter(|&item| self.combiner.is_goal(chart.item(item).sign, &self.lexicon.goals));
         let readings = ranker.best(goals, limit.saturating_add(1), |reading| reading.identity.clone())?;
         let mut prefixes = Vec::new();
-        for end in (1..=chart.length()).filter(|_| self.incremental) {
+        for end in (1..=chart.length()).filter(|_| self.foreseen.is_some()) {
             let key = |reading: &Reading| (reading.derivation.category.clone(), reading.identity.clone());
-            // Nothing comes before a prefix, so there is no point in lifting it to look left.
-            let is_useful = |&item: &_| {
-                let sign = self.combiner.sign(chart.item(item).sign);
-                !sign.is_lifted() || sign.category.as_functor().is_some_and(|f| f.slash.direction == Direction::Forward)
-            };
-            let readings = ranker.best(chart.cell(0..end).filter(is_useful), limit, key)?;
+            // Nothing comes before a prefix, so a category that looks left comes last, and is never made by lifting.
+            let sign = |item| self.combiner.sign(chart.item(item).sign);
+            let looks_left =
+                |&item: &_| sign(item).category.as_functor().is_some_and(|f| f.slash.direction == Direction::Backward);
+            let (backward, others): (Vec<_>, Vec<_>) = chart.cell(0..end).partition(looks_left);
+            let mut readings = ranker.best(others.into_iter(), limit, key)?;
+            let backward = backward.into_iter().filter(|&item| !sign(item).is_lifted());
+            readings.extend(ranker.best(backward, limit - readings.len(), key)?);
             let fragments = if readings.is_empty() { self.fragments(&chart, end, limit) } else { Vec::new() };
             prefixes.push(Prefix { readings, fragments });
         }

@@ -113,7 +113,7 @@ impl Sign {
     }
 }
 
-fn is_punctuation(category: &Category) -> bool {
+pub(super) fn is_punctuation(category: &Category) -> bool {
     let names = ["comma", "period", "semi", "colon", "lrb", "rrb", "lqu", "rqu"];
     category.as_atom().is_some_and(|atom| atom.name.starts_with(PUNCTUATION_MARKS) || names.iter().any(|n| atom.is(n)))
 }

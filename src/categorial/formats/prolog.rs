@@ -1,7 +1,9 @@
 //! As much Prolog as Boxer, Grail and LinearOne files need. Terms stay slices of the text until they are asked for
 //! their parts, so that a category inside one can go to the reader of categories.
 
-use crate::categorial::category::{Category, Direction};
+use std::rc::Rc;
+
+use crate::categorial::category::{Atom, Category, Direction};
 use crate::categorial::lexicon::{Entry, Lexicon};
 use crate::categorial::notation::{Notation, SIZE_LIMIT};
 use crate::categorial::scanner::error_at;
@@ -141,7 +143,7 @@ impl<'a> Part<'a> {
             ("dia" | "box", &[_, inner]) => inner.grail_formula(),
             ("p", [_, _, _]) => Ok(None),
             ("lit", &[atom]) => self.inner(atom.compound().0).grail_formula(),
-            (_, []) => self.category(Notation::ArgumentFirst).map(Some),
+            (_, []) => Ok(Some(self.category(Notation::ArgumentFirst)?.map_leaves(&with_suffix_as_feature))),
             _ => Err(self.fault(format!("`{name}` with {} arguments is not a formula", arguments.len()))),
         }
     }
@@ -174,6 +176,12 @@ impl<'a> Part<'a> {
             }
         })
     }
+}
+
+/// The TLGbank writes `pp:de` as `pp_de`.
+fn with_suffix_as_feature(leaf: &Category) -> Category {
+    let Some((name, feature)) = leaf.as_atom().and_then(|atom| atom.name.split_once('_')) else { return leaf.clone() };
+    Category::Atom(Rc::new(Atom { name: name.to_owned(), features: vec![feature.to_owned()] }))
 }
 
 /// Reads `lex(Word, Formula, Meaning).` clauses.

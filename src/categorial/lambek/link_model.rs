@@ -8,7 +8,6 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::frame::Frame;
-use crate::categorial::category::Category;
 use crate::categorial::formats::{Proof, read_proofs};
 use crate::categorial::notation::{Notation, Sequent};
 use crate::categorial::to_units;
@@ -34,12 +33,10 @@ struct Contexts<'a> {
 
 impl<'a> Contexts<'a> {
     fn new<'w>(frame: &'a Frame, words: impl Iterator<Item = &'w str>) -> Self {
-        // `s:inf`, `s_inf` and `s` are one here, since corpora differ in how they refine atoms.
-        let plain =
-            |leaf: &Category| Category::atom(leaf.as_atom().and_then(|a| a.name.split('_').next()).unwrap_or(""));
         let mut places = Vec::new();
         for &root in &frame.roots {
-            let formula = frame.vertices[root].category.map_leaves(&plain);
+            // Corpora differ in their features.
+            let formula = frame.vertices[root].category.without_features();
             let (shown, is_goal) = (Notation::ArgumentFirst.show(&formula), root == frame.goal());
             places
                 .extend((0..formula.size()).map(|place| format!("{}{shown} {place}", if is_goal { "⊢" } else { "" })));

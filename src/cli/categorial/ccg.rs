@@ -133,7 +133,9 @@ impl Parse {
         let sentences = self.sentences.load(Lexicon::english_rules())?;
         let mut parser = Parser::new(&sentences.lexicon, self.rules.rules());
         parser.beam = self.beam.map_or(usize::MAX, |beam| beam as usize);
-        parser.incremental = self.incremental;
+        if self.incremental {
+            parser.report_prefixes();
+        }
         sentences.answer_each(|words| {
             let describer = Describer { words, notation: sentences.notation() };
             let ccg::Parse { mut found, fragments, prefixes } =

@@ -1,7 +1,9 @@
 %gramend lexicon 1
 %notation result-first
 %goal s:dcl
-%goal s
+%goal s:q
+%goal s:wq
+%goal s:intj
 %goal s:b\np
 %change n => np
 %change s:ng\np => np\np
