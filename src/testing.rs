@@ -127,7 +127,7 @@ pub(crate) fn assert_refutes(dimacs: &str, proof: &str) {
             for clause in &known {
                 match clause.iter().filter(|&literal| !truths.contains(&-literal)).at_most_one().ok() {
                     Some(None) => break 'propagation,
-                    Some(Some(&unit)) => drop(truths.insert(unit)),
+                    Some(Some(&unit)) => truths.extend([unit]),
                     None => {}
                 }
             }

@@ -39,8 +39,9 @@ pub(crate) struct Cnf {
     variables: usize,
     literals: Vec<Literal>,
     clause_ends: Vec<usize>,
-    /// The output of each AND gate, by its sorted inputs.
-    pub(super) gates: FxHashMap<Box<[Literal]>, Literal>,
+    /// The output of each AND gate, by its sorted inputs. Most have two, and are kept without an allocation each.
+    pub(super) narrow_gates: FxHashMap<[Literal; 2], Literal>,
+    pub(super) wide_gates: FxHashMap<Box<[Literal]>, Literal>,
 }
 
 impl Cnf {

@@ -17,16 +17,22 @@ impl Cnf {
         }
         open.sort_unstable();
         open.dedup();
-        if open.len() < 2 {
-            return open.pop().unwrap_or(Literal::TRUE);
-        }
-        if let Some(&output) = self.gates.get(&open[..]) {
+        let known = match open[..] {
+            [] => return Literal::TRUE,
+            [only] => return only,
+            [first, second] => self.narrow_gates.get(&[first, second]),
+            _ => self.wide_gates.get(&open[..]),
+        };
+        if let Some(&output) = known {
             return output;
         }
         let output = self.new_variable();
         open.iter().for_each(|&input| self.add([!output, input]));
         self.add(open.iter().map(|&input| !input).chain([output]));
-        self.gates.insert(open.into(), output);
+        match open[..] {
+            [first, second] => self.narrow_gates.insert([first, second], output),
+            _ => self.wide_gates.insert(open.into(), output),
+        };
         output
     }
 

@@ -2,15 +2,15 @@
 //!
 //! Every gate is an equivalence, so an example is accepted by demanding its gate true and rejected by demanding it
 //! false. That is exact only if no gate can support itself, as it would through `A -> B`, `B -> A`. So a derivation
-//! is cut in two: `A` *covers* `B` by unit rules and empty phrases, and `B` derives the string *properly*, with no
-//! nonterminal child across all of it. Proper derivations rest on shorter strings. Covering does not depend on the
-//! string, and is a transitive closure; being empty is a least fixpoint, reached in a round for each nonterminal.
+//! is cut in two: a nonterminal covers a rule, and that rule derives the string *properly*, with no nonterminal
+//! child across all of it. Proper derivations rest on shorter strings; the rest is in [`cycles`].
 //!
 //! A cell belongs to a substring, not to a span, so examples share the cells that they have in common.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::cycles::{self, Covering};
 use super::sketch::{GrammarSketch, SymbolId};
 use super::space::{OpenRule, Slot};
 use crate::forest::{Allowance, Stop};
@@ -27,8 +27,7 @@ struct Cell {
 
 pub(super) struct Chart<'a> {
     sketch: &'a GrammarSketch,
-    /// `[A][B]`
-    covers: Vec<Vec<Literal>>,
+    covering: Covering,
     /// The first is that of the empty string.
     cells: Vec<Cell>,
     /// The cell of a substring, by that of all but its last token, and that token.
@@ -37,41 +36,7 @@ pub(super) struct Chart<'a> {
 
 /// Whether a slot holds one of the nonterminals that `derives` marks.
 fn holds_any(cnf: &mut Cnf, slot: &Slot, derives: &[Literal]) -> Literal {
-    cnf.any_pair(slot.symbols.iter().filter_map(|&(symbol, is)| Some([is, *derives.get(symbol)?])))
-}
-
-/// For each nonterminal, whether it heads one of the rules that `marks` marks.
-fn heads(cnf: &mut Cnf, rules: &[OpenRule], marks: &[Literal], nonterminals: usize) -> Vec<Literal> {
-    let mut ways = vec![Vec::new(); nonterminals];
-    for (rule, &mark) in rules.iter().zip(marks) {
-        rule.head.symbols.iter().for_each(|&(head, is)| ways[head].push([is, mark]));
-    }
-    ways.into_iter().map(|ways| cnf.any_pair(ways)).collect()
-}
-
-fn empty_cell(cnf: &mut Cnf, rules: &[OpenRule], nonterminals: usize, allowance: Allowance<'_>) -> Result<Cell, Stop> {
-    let mut nullable = vec![Literal::FALSE; nonterminals];
-    for round in 0.. {
-        allowance.check(cnf.clause_count())?;
-        let (mut slots, mut prefixes, mut bodies) = (Vec::new(), Vec::new(), Vec::new());
-        for rule in rules {
-            let mut prefix = Literal::TRUE;
-            for slot in &rule.body {
-                let phrase = holds_any(cnf, slot, &nullable);
-                let is_empty = cnf.or([slot.nothing, phrase]);
-                slots.push(is_empty);
-                prefixes.push(prefix);
-                prefix = cnf.and([prefix, is_empty]);
-            }
-            bodies.push(prefix);
-        }
-        let next = if round < nonterminals { heads(cnf, rules, &bodies, nonterminals) } else { nullable.clone() };
-        if next == nullable {
-            return Ok(Cell { nonterminals: nullable, slots, prefixes });
-        }
-        nullable = next;
-    }
-    unreachable!("the last round changes nothing")
+    cnf.any_pair(slot.below(derives.len()).iter().map(|&(symbol, is)| [is, derives[symbol]]))
 }
 
 impl<'a> Chart<'a> {
@@ -81,33 +46,20 @@ impl<'a> Chart<'a> {
         cnf: &mut Cnf,
         allowance: Allowance<'_>,
     ) -> Result<Self, Stop> {
-        let count = sketch.nonterminals;
-        allowance.check(count.saturating_mul(count))?;
-        let empty = empty_cell(cnf, rules, count, allowance)?;
-        let mut covers = (0..count).map(|a| (0..count).map(|b| Literal::constant(a == b)).collect_vec()).collect_vec();
-        let mut first = 0;
+        let mut empty =
+            Cell { nonterminals: cycles::nullable(rules, sketch.nonterminals, cnf, allowance)?, ..Cell::default() };
         for rule in rules {
-            allowance.check(cnf.clause_count())?;
-            let mut rest = Literal::TRUE;
-            for (at, slot) in (first..first + rule.body.len()).zip(&rule.body).rev() {
-                let children = slot.symbols.iter().filter(|(child, _)| *child < count);
-                for (&(head, is_head), &(child, is_child)) in rule.head.symbols.iter().cartesian_product(children) {
-                    let alone = cnf.and([is_head, is_child, empty.prefixes[at], rest]);
-                    covers[head][child] = cnf.or([covers[head][child], alone]);
-                }
-                rest = cnf.and([rest, empty.slots[at]]);
-            }
-            first += rule.body.len();
-        }
-        // Warshall's algorithm.
-        for (via, from) in (0..count).cartesian_product(0..count).filter(|(via, from)| via != from) {
-            allowance.check(cnf.clause_count())?;
-            for to in (0..count).filter(|&to| to != via && to != from) {
-                covers[from][to] =
-                    cnf.any_pair([[covers[from][to], Literal::TRUE], [covers[from][via], covers[via][to]]]);
+            let mut prefix = Literal::TRUE;
+            for slot in &rule.body {
+                let phrase = holds_any(cnf, slot, &empty.nonterminals);
+                let is_empty = cnf.or([slot.nothing, phrase]);
+                empty.slots.push(is_empty);
+                empty.prefixes.push(prefix);
+                prefix = cnf.and([prefix, is_empty]);
             }
         }
-        Ok(Self { sketch, covers, cells: vec![empty], longer: FxHashMap::default() })
+        let covering = Covering::new(rules, sketch.nonterminals, &empty.slots, cnf, allowance)?;
+        Ok(Self { sketch, covering, cells: vec![empty], longer: FxHashMap::default() })
     }
 
     /// Whether the grammar accepts `tokens`.
@@ -160,9 +112,7 @@ impl<'a> Chart<'a> {
             body.fold(Literal::FALSE, |prefix, at| extended(cnf, prefix, at, terminals[at]))
         };
         let proper = bodies.clone().map(proper).collect_vec();
-        let proper = heads(cnf, rules, &proper, self.sketch.nonterminals);
-        let derives = |covered: &Vec<Literal>| cnf.any_pair(covered.iter().zip(&proper).map(|(&a, &b)| [a, b]));
-        let mut cell = Cell { nonterminals: self.covers.iter().map(derives).collect(), ..Cell::default() };
+        let mut cell = Cell { nonterminals: self.covering.close(proper.into_iter(), cnf), ..Cell::default() };
         for (slot, &terminal) in slots.zip(&terminals) {
             let phrase = holds_any(cnf, slot, &cell.nonterminals);
             cell.slots.push(cnf.or([terminal, phrase]));

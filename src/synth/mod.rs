@@ -2,6 +2,7 @@
 //! "variables in the grammar" of Considine's slides, with rejected examples, unit rules and empty rules.
 
 mod chart;
+mod cycles;
 mod search;
 mod sketch;
 mod space;
@@ -178,29 +179,35 @@ impl<'a> Problem<'a> {
         Ok(())
     }
 
-    /// Adds the grammars of a space by rising size, and says whether those were all. One of any size is sought
-    /// first: it bounds the sizes to try, and is better than nothing if time runs out.
+    /// Adds the grammars of a space by rising size, and says whether those were all. The next size that has any is
+    /// found by bisection, so that there is a good grammar to give if time runs out before the best is known.
     fn list(&self, search: &mut Search<'_>, changes: usize, answers: &mut Answers<Fitted>) -> Result<bool, Stop> {
         let (mut seen, mut size) = (BTreeSet::new(), 0);
-        while let Some(spare) = search.find(ANY_SIZE, &mut answers.effort)? {
-            while size <= spare.size {
-                if answers.results.len() >= self.options.top {
-                    return Ok(false);
-                }
-                match search.find(size, &mut answers.effort) {
-                    Ok(None) => size += 1,
-                    Ok(Some(candidate)) => {
-                        search.rule_out(&candidate);
-                        if seen.insert(BTreeSet::from_iter(candidate.rules.clone())) {
-                            answers.results.push(self.fitted(&candidate, changes));
-                        }
-                    }
+        while let Some(mut best) = search.find(ANY_SIZE, &mut answers.effort)? {
+            while size < best.size {
+                let middle = size.midpoint(best.size - 1);
+                match search.find(middle, &mut answers.effort) {
+                    Ok(Some(smaller)) => best = smaller,
+                    Ok(None) => size = middle + 1,
                     Err(stop) => {
-                        answers.results.extend(seen.is_empty().then(|| self.fitted(&spare, changes)));
+                        answers.results.extend(seen.is_empty().then(|| self.fitted(&best, changes)));
                         return Err(stop);
                     }
                 }
             }
+            let mut next = Some(best);
+            while let Some(candidate) = next {
+                search.rule_out(&candidate);
+                if seen.insert(BTreeSet::from_iter(candidate.rules.clone())) {
+                    answers.results.push(self.fitted(&candidate, changes));
+                }
+                if answers.results.len() >= self.options.top {
+                    answers.results.truncate(self.options.top);
+                    return Ok(false);
+                }
+                next = search.find(size, &mut answers.effort)?;
+            }
+            size += 1;
         }
         Ok(true)
     }

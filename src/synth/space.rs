@@ -36,6 +36,11 @@ impl Slot {
         self.symbols.binary_search_by_key(&symbol, |(own, _)| *own).map_or(Literal::FALSE, |at| self.symbols[at].1)
     }
 
+    /// Its choices among the first `symbols` symbols.
+    pub(super) fn below(&self, symbols: usize) -> &[(SymbolId, Literal)] {
+        &self.symbols[..self.symbols.partition_point(|(symbol, _)| *symbol < symbols)]
+    }
+
     fn literals(&self) -> impl Iterator<Item = Literal> {
         self.symbols.iter().map(|(_, literal)| *literal).chain([self.nothing])
     }
@@ -91,7 +96,7 @@ impl Space {
                 cnf.add([!slots[at - 1].nothing, slots[at].nothing]);
             }
             let mut head = slots.remove(0);
-            let nonterminals = head.symbols.partition_point(|(symbol, _)| *symbol < sketch.nonterminals);
+            let nonterminals = head.below(sketch.nonterminals).len();
             head.symbols.drain(nonterminals..).for_each(|(_, terminal)| cnf.add([!terminal]));
             // An absent rule has one filling.
             let blanks = slots.iter().zip(&words[1..]).filter(|(_, word)| is_free(word));

@@ -173,6 +173,23 @@ fn repairs_make_the_fewest_changes_and_edit_the_fewest_symbols() {
 }
 
 #[test]
+fn the_circuit_of_a_grammar_with_many_cycles_is_its_language() {
+    let mut random = Rng::with_seed(3);
+    let symbols = ["START", "U", "V", "W", "X", "Y", "Z", "a", "b"];
+    for _ in 0..300 {
+        let heads = symbols[..7].iter().chain(&symbols[..7]);
+        let mut body =
+            || (0..[0, 1, 1, 1, 1, 2, 2, 2, 2, 3][random.usize(..10)]).map(|_| symbols[random.usize(..9)]).collect();
+        let rules = Rules(heads.map(|&head| (head, body())).collect());
+        let language = rules.language(LONGEST);
+        let examples = all_strings(&symbols[7..], LONGEST).map(|string| (string.clone(), language.contains(&string)));
+        // Without holes every gate is a constant, and a wrong one leaves a contradiction.
+        let formula = Formula::fill_rules(&given(&examples.collect_vec()), &rules.text(), &Options::default()).unwrap();
+        assert_eq!(formula.cnf.clause_count(), 0, "{}", rules.text());
+    }
+}
+
+#[test]
 fn a_cycle_of_unit_rules_supports_nothing() {
     let answers = Examples::new(["b"], []).fill("START -> X | a\nX -> START | _ a", &Options::default()).unwrap();
     assert_eq!(answers.conflict.unwrap().members, ["accept: b"]);
