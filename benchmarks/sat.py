@@ -7,6 +7,7 @@ DATA is a folder that holds Tidyparse's tidy/python-seq2parse.tidy; with it, rep
 The binary is $GRAMEND, or target/release/gramend.
 """
 
+import itertools
 import json
 import os
 import subprocess
@@ -50,22 +51,23 @@ def table(title: str, columns: str, rows: dict[str, list[str]]) -> None:
 
 
 def repairs(grammar: str, start: str, unit: str, end: str, lengths: list[int]) -> dict[str, list[str]]:
-    """Inputs that repeat `unit` and have one bracket unclosed."""
+    """Valid inputs that repeat `unit`, each with as many tokens spoilt as the radius allows edits."""
     rows = {}
-    for length in lengths:
+    for length, radius in itertools.product(lengths, [1, 2, 3]):
         repeats = (length - len(f"{start} {end}".split())) // len(unit.split())
         tokens = f"{start} {f'{unit} ' * repeats}{end}".split()
-        for radius in "123":
-            query = ["repair", "--engine", "sat", "-g", grammar, "--radius", radius, "--", *tokens]
-            rows[f"{len(tokens)} | {radius}"] = query
+        for fault in range(1, radius + 1):
+            tokens[fault * len(tokens) // (radius + 1)] = "§"
+        query = ["repair", "--engine", "sat", "-g", grammar, "--radius", str(radius), "--", *tokens]
+        rows[f"{len(tokens)} | {radius}"] = query
     return rows
 
 
 def main() -> None:
-    table("Repair of sums, best 10", "length | radius", repairs("sums.tidy", "( x", "+ y * z", "", [10, 22, 42]))
+    table("Repair of sums, best 10", "length | radius", repairs("sums.tidy", "( x", "+ y * z", ")", [11, 23, 43, 83]))
     if len(sys.argv) > 1:
         python = str(Path(sys.argv[1], "tidy/python-seq2parse.tidy").resolve())
-        rows = repairs(python, "NAME = (", "NAME + NUMBER ,", "NAME NEWLINE", [9, 21, 41])
+        rows = repairs(python, "NAME = (", "NAME + NUMBER ,", "NAME ) NEWLINE", [10, 22, 42, 82])
         table("Repair of Python, best 10", "length | radius", rows)
     both = ["complete", "-g", "ab-c.tidy", "-g", "a-bc.tidy", "--all", "--"]
     table("a^n b^n c^n from two grammars, all", "holes", {str(n): both + ["_"] * n for n in [15, 30, 60, 120]})

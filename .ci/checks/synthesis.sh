@@ -3,8 +3,10 @@
 # checker rate must accept our proofs.
 set -euo pipefail
 scripts/install-tools.sh --apt cadical
-rate=$PWD/target/tools/bin/rate
-[ -x "$rate" ] || cargo install --quiet rate --version 0.3.0 --debug --root target/tools
+# Debian has no DRAT checker. This one takes a minute or two to build, so it is kept between runs.
+tools=${XDG_CACHE_HOME:-$HOME/.cache}/gramend-tools
+rate=$tools/bin/rate
+[ -x "$rate" ] || cargo install --quiet rate --version 0.3.0 --debug --root "$tools"
 
 GRAMEND=$(realpath "$GRAMEND")
 cd encodings/synthesis

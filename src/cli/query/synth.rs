@@ -52,6 +52,9 @@ fn read_examples(path: &Path) -> Result<Vec<String>> {
             path.display()
         ));
     }
+    if examples.is_empty() {
+        output::warning(&format!("{}: no examples", path.display()));
+    }
     Ok(examples.into_iter().map(|(_, line)| line.to_owned()).collect())
 }
 
