@@ -51,7 +51,7 @@ fn two_grammars_give_a_language_that_is_not_context_free() {
 fn each_flag_constrains_the_answers() {
     let cases: [(&str, &[&str], &[&str]); 6] = [
         (
-            "complete -g sums.tidy --differ a,b,c --forbid * --hole",
+            "complete -g sums.tidy --differ a,b,c --forbid * --forbid ( --hole",
             &["a=y", "--", "?a + ?b _ ?c"],
             &["y + x + z", "y + z + x"],
         ),
@@ -68,12 +68,17 @@ fn each_flag_constrains_the_answers() {
 
 #[test]
 fn synth_recovers_the_languages_of_its_examples() {
-    let targets = [
-        ("anbn", "START -> a START b | ε"),
-        ("brackets", "START -> ( START ) START | ε"),
-        ("expression", "START -> START + START | START * START | ( START ) | x"),
+    let (anbn, brackets) = ("START -> a START b | ε", "START -> ( START ) START | ε");
+    let expression = "START -> START + START | START * START | ( START ) | x";
+    // splr's debug assertions would make the last sketch take a minute.
+    let cases = [
+        ("anbn", anbn, "varisat"),
+        ("anbn", anbn, "splr"),
+        ("brackets", brackets, "varisat"),
+        ("brackets", brackets, "splr"),
+        ("expression", expression, "varisat"),
     ];
-    for ((name, target), solver) in targets.into_iter().flat_map(|target| SOLVERS.map(|solver| (target, solver))) {
+    for (name, target, solver) in cases {
         let files = format!("-g {name}.tidy --accept {name}.accept --reject {name}.reject");
         let (status, found) = report(&format!("synth {files} --top 1 --timeout 600000 --solver {solver}"), &[]);
         assert_eq!((status, &found["status"]), (0, &json!("completed")));

@@ -57,7 +57,7 @@ impl ProofFlags {
         match formula(&rest()).map_err(|error| unproved(error.cause()))?.refute(&rest()) {
             Proof::Drat(proof) => files::write_atomically(path, proof.as_bytes()),
             Proof::OutOfTime => Err(unproved("out of time")),
-            Proof::Satisfiable => unreachable!("the formula has the query's answers"),
+            Proof::Satisfiable => Err(unproved("varisat finds a model, so a solver is at fault")),
         }
     }
 }
