@@ -51,24 +51,22 @@ def table(title: str, columns: str, rows: dict[str, list[str]]) -> None:
 
 
 def repairs(grammar: str, start: str, unit: str, end: str, lengths: list[int]) -> dict[str, list[str]]:
-    """Valid inputs that repeat `unit`, each with as many tokens spoilt as the radius allows edits."""
+    """Inputs that repeat `unit` and leave one bracket unclosed."""
     rows = {}
     for length, radius in itertools.product(lengths, [1, 2, 3]):
         repeats = (length - len(f"{start} {end}".split())) // len(unit.split())
         tokens = f"{start} {f'{unit} ' * repeats}{end}".split()
-        for fault in range(1, radius + 1):
-            tokens[fault * len(tokens) // (radius + 1)] = "§"
-        query = ["repair", "--engine", "sat", "-g", grammar, "--radius", str(radius), "--", *tokens]
+        query = ["repair", "--engine", "sat", "--top", "200", "-g", grammar, "--radius", str(radius), "--", *tokens]
         rows[f"{len(tokens)} | {radius}"] = query
     return rows
 
 
 def main() -> None:
-    table("Repair of sums, best 10", "length | radius", repairs("sums.tidy", "( x", "+ y * z", ")", [11, 23, 43, 83]))
+    table("Repair of sums, best 200", "length | radius", repairs("sums.tidy", "( x", "+ y * z", "", [10, 22, 42]))
     if len(sys.argv) > 1:
         python = str(Path(sys.argv[1], "tidy/python-seq2parse.tidy").resolve())
-        rows = repairs(python, "NAME = (", "NAME + NUMBER ,", "NAME ) NEWLINE", [10, 22, 42, 82])
-        table("Repair of Python, best 10", "length | radius", rows)
+        rows = repairs(python, "NAME = (", "NAME + NUMBER ,", "NAME NEWLINE", [9, 21, 41])
+        table("Repair of Python, best 200", "length | radius", rows)
     both = ["complete", "-g", "ab-c.tidy", "-g", "a-bc.tidy", "--all", "--"]
     table("a^n b^n c^n from two grammars, all", "holes", {str(n): both + ["_"] * n for n in [15, 30, 60, 120]})
     proofs = {"ambiguity": ["sums.tidy"], "compare": ["sums.tidy", "sums-ambiguous.tidy"]}
