@@ -30,6 +30,12 @@ mod testing;
 mod tree;
 mod treebank;
 
+/// What `cargo bench` needs. Not part of the library's API.
+#[doc(hidden)]
+pub mod benchmarks {
+    pub use crate::tensor::{Kernel, Workload};
+}
+
 pub use error::{Error, Result};
 pub use fix::{Diagnostic, Fix, Fixer, QuickFix, Suggestion};
 pub use grammar::{Grammar, Warning};

@@ -58,6 +58,10 @@ impl SearchFlags {
 
     /// The options of a query, as far as these flags set them.
     pub(super) fn options(&self) -> Options {
+        if let Some(jobs) = self.jobs {
+            // One hard query shares its work through the global pool. Only the first call can size it.
+            let _ = rayon::ThreadPoolBuilder::new().num_threads(jobs.into()).build_global();
+        }
         let (top, timeout, cancelled) = (self.limit(), self.timeout(), Some(interrupt::flag()));
         Options { top, solver: self.solver, seed: self.seed, timeout, cancelled, ..Options::default() }
     }

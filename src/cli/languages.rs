@@ -153,7 +153,8 @@ pub(crate) struct Finder {
 }
 
 impl Finder {
-    pub(crate) fn language_of(&mut self, path: &Path) -> Result<Option<Shared>> {
+    /// `is_named` says that the user asked about this very file, and not about a folder that holds it.
+    pub(crate) fn language_of(&mut self, path: &Path, is_named: bool) -> Result<Option<Shared>> {
         let path = std::path::absolute(path).map_err(|cause| Error::new(cause.to_string()).in_file(path.display()))?;
         if let Some(settings) = self.settings(path.parent().unwrap_or(&path))? {
             let relative = path.strip_prefix(&settings.folder).unwrap_or(&path);
@@ -161,7 +162,8 @@ impl Finder {
                 return Ok(Some(language.clone()));
             }
         }
-        Language::builtin_for(&path).map(|name| Language::builtin(name).map(Shared::Builtin)).transpose()
+        let builtin = Language::builtin_for(&path).filter(|manifest| is_named || !manifest.subset);
+        builtin.map(|manifest| Language::builtin(&manifest.name).map(Shared::Builtin)).transpose()
     }
 
     fn settings(&mut self, folder: &Path) -> Result<Option<Arc<Settings>>> {

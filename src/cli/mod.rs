@@ -1,5 +1,6 @@
 //! The command line. All of its I/O is here; the algorithms are not. Not part of the library's API.
 
+mod bench;
 mod categorial;
 mod files;
 mod fix;
@@ -7,13 +8,17 @@ mod flags;
 mod grammars;
 mod inputs;
 mod interrupt;
-pub(crate) mod languages;
+mod languages;
+#[cfg(feature = "lsp")]
+mod lsp;
 mod mathml;
 mod output;
 mod query;
 mod report;
 mod train_repair;
 mod treebank;
+#[cfg(feature = "web")]
+mod web;
 
 use std::process::ExitCode;
 
@@ -30,6 +35,7 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "there is one for each process")]
 enum Command {
     #[command(flatten)]
     Fix(fix::Command),
@@ -44,6 +50,14 @@ enum Command {
     Mathml(mathml::Command),
     #[command(flatten)]
     Categorial(categorial::Command),
+    /// Measure the latency of `fix` against its precision
+    Bench(bench::Bench),
+    /// Serve an editor, over standard I/O
+    #[cfg(feature = "lsp")]
+    Lsp(lsp::Lsp),
+    /// Serve the playground, on this machine only
+    #[cfg(feature = "web")]
+    Serve(web::Serve),
     /// Print a script that completes gramend's arguments in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -63,6 +77,11 @@ impl Command {
         match self {
             Self::Fix(command) => command.run(),
             Self::Train(Train::Repair(command)) => command.run(),
+            Self::Bench(command) => command.run(),
+            #[cfg(feature = "lsp")]
+            Self::Lsp(command) => command.run(),
+            #[cfg(feature = "web")]
+            Self::Serve(command) => command.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "gramend", &mut script);

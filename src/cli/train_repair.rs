@@ -7,7 +7,7 @@ use super::languages::LanguageFlags;
 use super::report::Exit;
 use super::{files, interrupt, output};
 use crate::deadline::Deadline;
-use crate::rank::train::{self, Corpus, Pair};
+use crate::rank::train::{self, Corpus, Miss, Pair, Settings};
 use crate::source::decode::decode;
 use crate::{Fixer, Language, Result};
 
@@ -22,6 +22,9 @@ pub(super) struct TrainRepair {
     /// Write the pairs that cross-validation gets wrong, with the first suggestion, as JSON Lines
     #[arg(long, value_name = "FILE")]
     misses: Option<PathBuf>,
+    /// Also give the reranker the score of a PCFG with subtrees this deep. It makes `fix` several times slower
+    #[arg(long, value_name = "DEPTH", value_parser = clap::value_parser!(u8).range(2..=7))]
+    pcfg: Option<u8>,
     /// How to print the figures
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -70,15 +73,16 @@ impl TrainRepair {
         let corpus = read_corpus(&language, &self.files)?;
         let (bar, deadline) =
             (output::progress_bar(train::STEPS, "training"), Deadline::default().cancelled_by(Some(interrupt::flag())));
-        let learn = || train::train(&language, &corpus, self.search.seed, &deadline, &|| bar.inc(1));
+        let settings = Settings { seed: self.search.seed, pcfg_depth: self.pcfg };
+        let learn = || train::train(&language, &corpus, settings, &deadline, &|| bar.inc(1));
         let (model, report) = self.search.thread_pool()?.install(learn)?;
         bar.finish_and_clear();
         files::write_atomically(&self.output, &model.to_bytes())?;
         if let Some(path) = &self.misses {
-            let line = |(index, first): &(usize, Option<String>)| match &corpus.pairs[*index] {
-                Pair::Text { broken, fixed } => {
-                    output::json_line(&serde_json::json!({"broken": broken, "fixed": fixed, "first": first}))
-                }
+            let line = |Miss { pair, rank, first }: &Miss| match &corpus.pairs[*pair] {
+                Pair::Text { broken, fixed } => output::json_line(
+                    &serde_json::json!({"broken": broken, "fixed": fixed, "first": first, "rank": rank}),
+                ),
                 Pair::Tokens { .. } => String::new(),
             };
             files::write_atomically(path, report.misses.iter().map(line).collect::<String>().as_bytes())?;

@@ -18,6 +18,7 @@ use crate::{Edit, Language};
 const PARTIAL_REWRITES: usize = 2;
 /// A rewrite that weighs no more than this is worth trying even if it mends only a later error.
 const SURE: u32 = 3;
+const RIVAL_EDITS: usize = 4;
 /// How many repairs are rendered beyond those asked for, as a few fail later checks.
 const SPARE: usize = 4;
 
@@ -114,7 +115,9 @@ impl Fixer<'_> {
         allowed: impl Fn(&Edit) -> bool,
     ) -> Result<Vec<Choice>, OutOfTime> {
         let found = self.candidates(window)?;
-        let probabilities = probabilities(self.language, self.model, &found.proposals());
+        self.listed += found.list.len();
+        let probabilities =
+            probabilities(self.language, self.model.filter(|_| !self.strategy.skips_reranker), &found.proposals());
         let mut choices = Vec::new();
         for at in (0..found.list.len()).sorted_by(|&a, &b| probabilities[b].total_cmp(&probabilities[a])) {
             if choices.len() >= self.options.top.saturating_add(if window.ending == Ending::Open { SPARE } else { 0 }) {
@@ -192,8 +195,15 @@ impl Fixer<'_> {
                 )?;
             }
         }
+        // A long script that does a sure rewrite's work by hand is no rival to it.
+        let is_sure = |candidate: &&Candidate| matches!(&found.variants[candidate.variant].mistakes[..], named @ [_, ..] if named_weight(named) <= SURE);
+        if let Some(fewest) = found.list.iter().filter(is_sure).map(|candidate| candidate.script.len()).min() {
+            found.list.retain(|candidate| candidate.script.len() <= fewest + RIVAL_EDITS);
+        }
         // Where a rewrite and a script give the same tokens, the rewrite spells them better.
-        found.list.sort_by_key(|candidate| (!candidate.script.is_empty(), candidate.weight));
+        found
+            .list
+            .sort_by_key(|candidate| (!candidate.script.is_empty() || candidate.weight > 4 * SURE, candidate.weight));
         let mut seen = FxHashSet::default();
         found.list.retain(|candidate| seen.insert(candidate.kinds.clone()));
         found.list.truncate(wanted);
@@ -219,6 +229,10 @@ impl Fixer<'_> {
             let mut scripts = vec![(Vec::new(), Vec::new())];
             if let Some(error) = error {
                 let tokens = error.saturating_sub(window.behind)..scan.tokens.len();
+                // A rewrite can turn a long string back into code.
+                if tokens.len() > 3 * self.language.manifest.search.window + 50 {
+                    continue;
+                }
                 let grammar = self.window_grammar(&scan.tokens, states[tokens.start], window.ending);
                 let costs = EditCosts::new(self.language, self.model, &facts, tokens.clone());
                 let region = Region { grammar: &grammar, scan: &scan, tokens, ending: window.ending, costs: &costs };

@@ -41,11 +41,11 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub(super) fn new(range: Range<usize>, message: impl Into<String>) -> Self {
+    pub(crate) fn new(range: Range<usize>, message: impl Into<String>) -> Self {
         Self { start: range.start, end: range.end, message: message.into(), fixes: Vec::new() }
     }
 
-    pub(super) fn moved(self, to: impl Fn(usize) -> usize) -> Self {
+    pub(crate) fn moved(self, to: impl Fn(usize) -> usize) -> Self {
         Self { start: to(self.start), end: to(self.end).max(to(self.start)), ..self }
     }
 }
@@ -80,7 +80,12 @@ pub(super) fn diagnostics(text: &str, settled: &Edited, sites: &[Site]) -> Vec<D
             let own = |(edits, probability): &(Vec<Edit>, f64)| {
                 (edits.iter().filter(|edit| !others.contains(edit)).cloned().collect_vec(), *probability)
             };
-            let mut fixes = alternatives.map(own).filter(|(edits, _)| !edits.is_empty()).collect_vec();
+            let mut fixes = alternatives
+                .map(own)
+                .filter(|(edits, _)| {
+                    !edits.is_empty() && (edits == cause || !cause.iter().all(|edit| edits.contains(edit)))
+                })
+                .collect_vec();
             fixes[0].1 = choices
                 .iter()
                 .filter(|(edits, _)| causes(text, edits).contains(&cause))

@@ -4,10 +4,12 @@
 //! short excerpt is cut round it, the engine lists that window's cheapest repairs, and the model ranks them. The
 //! best one is taken as read and the recogniser goes on. Last, each suggestion is lexed and recognised whole.
 
+mod baselines;
 mod candidates;
 mod causes;
 mod check;
 mod excerpt;
+mod holes;
 mod render;
 mod search;
 mod sites;
@@ -22,6 +24,7 @@ use crate::recognise::Recogniser;
 use crate::source::edit::{Edited, apply};
 use crate::source::lexer::{Ending, Scan};
 use crate::{Edit, Engine, Error, Language, Options, Result};
+pub(crate) use baselines::Baseline;
 pub use causes::{Diagnostic, QuickFix};
 use sites::{Site, Survey};
 
@@ -60,6 +63,13 @@ pub struct Fix {
     pub timed_out: bool,
 }
 
+/// The departures from the usual way of fixing that `bench` compares it with.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Strategy {
+    pub(crate) baseline: Option<Baseline>,
+    pub(crate) skips_reranker: bool,
+}
+
 /// Checks and fixes texts of one language. It gets faster with use, so keep one for each thread.
 ///
 /// ```
@@ -76,6 +86,9 @@ pub struct Fixer<'a> {
     recogniser: Recogniser<'a>,
     options: Options,
     deadline: Deadline,
+    pub(crate) strategy: Strategy,
+    /// How many distinct repairs were listed for the last text.
+    pub(crate) listed: usize,
 }
 
 impl Language {
@@ -93,7 +106,15 @@ impl<'a> Fixer<'a> {
 
     pub(crate) fn with_model(language: &'a Language, model: Option<&'a RepairModel>) -> Self {
         let recogniser = Recogniser::new(language.grammar());
-        Self { language, model, recogniser, options: Options::default(), deadline: Deadline::default() }
+        Self {
+            language,
+            model,
+            recogniser,
+            options: Options::default(),
+            deadline: Deadline::default(),
+            strategy: Strategy::default(),
+            listed: 0,
+        }
     }
 
     pub(crate) fn language(&self) -> &'a Language {
@@ -107,7 +128,7 @@ impl<'a> Fixer<'a> {
         if self.recogniser.size() > MEMORY_LIMIT {
             self.recogniser = Recogniser::new(self.language.grammar());
         }
-        (self.options, self.deadline) = (options.clone(), options.deadline());
+        (self.options, self.deadline, self.listed) = (options.clone(), options.deadline(), 0);
         Ok(())
     }
 

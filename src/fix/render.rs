@@ -106,7 +106,7 @@ impl<'a> Writer<'a> {
         if follows_removal && end >= self.gathered {
             let starts_line = has_break(&self.trivia) || self.previous.is_none();
             let ends_line = has_break(more) || end == self.text.len();
-            if ends_line && !(starts_line && !more[..line_end(more, 0)].trim().is_empty()) {
+            if ends_line && (!starts_line || more[..line_end(more, 0)].trim().is_empty()) {
                 self.trivia.truncate(self.trivia.trim_end_matches([' ', '\t']).len());
                 more = if starts_line { &more[next_line(more, 0)..] } else { more };
             } else if starts_line || !self.trivia.is_empty() {

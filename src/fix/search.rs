@@ -8,9 +8,9 @@ use super::Fixer;
 use crate::deadline::OutOfTime;
 use crate::forest::{Chart, Span, Walk};
 use crate::grammar::Symbol;
-use crate::lattice::{Cost, FORBIDDEN, Lattice, MAX_BUDGET};
+use crate::lattice::{Cost, Lattice, MAX_BUDGET};
 use crate::query::Change;
-use crate::rank::{Action, EditCosts, Op};
+use crate::rank::{Action, EditCosts, Op, positive};
 use crate::source::lexer::{Ending, FOREIGN, Scan};
 use crate::tensor::Tensor;
 use crate::{Engine, Grammar, Options};
@@ -18,7 +18,10 @@ use crate::{Engine, Grammar, Options};
 /// Lattice costs count thirds of a nat, so a window's repair may cost up to 84 nats.
 const STEPS_PER_NAT: f32 = 3.0;
 /// Scripts that cost this much more than the cheapest are not listed.
-const BEAM: u32 = 45;
+const BEAM: u32 = 51;
+
+/// The most bytes of one foreign token that a script removes.
+const LONGEST_JUNK: usize = 40;
 
 /// The part of a reading that may be edited.
 pub(super) struct Region<'a> {
@@ -29,15 +32,16 @@ pub(super) struct Region<'a> {
     pub(super) costs: &'a EditCosts,
 }
 
-/// The lattice needs positive costs. This is close to `max(nats, 0)`, but keeps the order of likely edits.
 pub(super) fn lattice_cost(nats: f32) -> Cost {
-    let excess = (3.0 - nats.abs()).max(0.0);
-    (1.0 + STEPS_PER_NAT * (nats.max(0.0) + excess * excess / 12.0)) as Cost
+    (1.0 + STEPS_PER_NAT * positive(nats)) as Cost
 }
 
 impl Fixer<'_> {
     /// Up to `wanted` scripts, with different results, whose lattice cost is at most `limit`.
     pub(super) fn scripts(&self, region: &Region<'_>, wanted: usize, limit: u32) -> Result<Vec<Vec<Op>>, OutOfTime> {
+        if let Some(baseline) = self.strategy.baseline {
+            return self.sampled_scripts(baseline, region, wanted);
+        }
         if Self::engine(&self.options) != Engine::Forest {
             return self.scripts_by_distance(region, wanted);
         }
@@ -87,16 +91,24 @@ impl Fixer<'_> {
         let cost = |at, action| lattice_cost(region.costs.of(Op { at, action }));
         // What is put in at the end of an open window cannot be judged.
         let last_gap = end + usize::from(region.ending == Ending::Closed);
+        // A string that is never closed can be most of the file, which no repair may drop.
+        let is_removable = |at: &usize| {
+            region.scan.tokens[*at].kind != FOREIGN || region.scan.tokens[*at].range().len() <= LONGEST_JUNK
+        };
         for kind in self.language.writable() {
             (start..last_gap).for_each(|at| lattice.allow_insert(at - start, kind, cost(at, Action::Insert(kind))));
-            (start..end).for_each(|at| lattice.allow_read(at - start, kind, cost(at, Action::Replace(kind))));
+            (start..end)
+                .filter(is_removable)
+                .for_each(|at| lattice.allow_read(at - start, kind, cost(at, Action::Replace(kind))));
         }
-        for (at, token) in (start..).zip(&region.scan.tokens[start..end]) {
-            lattice.allow_delete(at - start, if at + 1 == last_gap { FORBIDDEN } else { cost(at, Action::Delete) });
+        (start..last_gap - 1)
+            .filter(is_removable)
+            .for_each(|at| lattice.allow_delete(at - start, cost(at, Action::Delete)));
+        for (at, token) in region.scan.tokens[start..end].iter().enumerate() {
             let rivals = region.scan.rivals.get(&token.start()).into_iter().flatten().copied();
             rivals
                 .chain((token.kind != FOREIGN).then_some(token.kind))
-                .for_each(|kind| lattice.allow_read(at - start, kind, 0));
+                .for_each(|kind| lattice.allow_read(at, kind, 0));
         }
         lattice
     }

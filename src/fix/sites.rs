@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::candidates::{Choice, Window};
 use super::excerpt::{Excerpt, Joints};
 use super::{Diagnostic, Fixer};
+use crate::Edit;
 use crate::deadline::OutOfTime;
 use crate::recognise::State;
 use crate::source::lexer::{Ending, Scan};
@@ -21,6 +22,11 @@ const PROGRESS_BONUS: f64 = 200.0;
 /// After this many doubtful repairs in a row, each close to the next error, the text is not in the language.
 const HOPELESS_RUN: usize = 12;
 const DOUBTFUL: f64 = 0.3;
+
+/// Whether an edit mends a mistake that is known by name and usually mended this way.
+fn is_habit(edit: &Edit) -> bool {
+    edit.mistake.is_some_and(|mistake| mistake.certainty >= 80)
+}
 
 /// The repairs of one window, best first, as edits of the whole text. Whichever is taken, the rest parses alike.
 pub(super) struct Site {
@@ -84,7 +90,14 @@ impl Fixer<'_> {
             match self.mend(&whole, &fault) {
                 Ok(Some((site, after))) => {
                     let is_close = after.as_ref().is_some_and(|after| after.place() < fault.place() + 400);
-                    doubtful = if is_close && site.choices[0].probability < DOUBTFUL { doubtful + 1 } else { 0 };
+                    doubtful = if is_close
+                        && site.choices[0].probability < DOUBTFUL
+                        && !site.choices[0].edits.iter().all(is_habit)
+                    {
+                        doubtful + 1
+                    } else {
+                        0
+                    };
                     survey.sites.push(site);
                     next = Ok(after);
                 }
@@ -134,8 +147,11 @@ impl Fixer<'_> {
     fn mend(&mut self, whole: &Whole<'_>, fault: &Fault) -> Result<Option<(Site, Option<Fault>)>, OutOfTime> {
         let size = self.language.manifest.search.window;
         let whole_text = (fault.scan.tokens.len() <= size && fault.ending == Ending::Closed).then_some((size, size));
+        let statement =
+            fault.scan.tokens[..fault.error].iter().rev().skip(2).take(size).position(|token| token.is_layout());
+        let near = statement.map_or(size / 2, |length| (length + 6).clamp(size / 4, size * 3 / 4));
         // Less lookahead leaves later errors for later windows; more lookbehind reaches a distant cause.
-        for (behind, ahead) in whole_text.into_iter().chain([(size / 2, size / 5), (size / 2, 2), (2 * size, 2)]) {
+        for (behind, ahead) in whole_text.into_iter().chain([(near, 10), (near, 2), (2 * size, 2)]) {
             let Some((excerpt, ending)) = self.cut_out(fault, behind, ahead)? else { continue };
             let window = Window { text: &excerpt.text, ending, behind, is_spelt: true };
             let choices = self.choices(&window, |edit| excerpt.restore(edit).is_some())?;

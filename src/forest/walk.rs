@@ -271,10 +271,10 @@ impl<'a, Graph: Hypergraph> Walk<'a, Graph> {
             self.deadline.check()?;
         }
         let Link { edge, states } = self.links[candidate.edge as usize];
-        let mut costs = [0, 1].map(|side| match edge.children[side] {
-            Some(child) => self.known_bound(child, states[side], candidate.ranks[side]),
-            None => 0,
-        });
+        let bound = |side: usize| {
+            edge.children[side].map_or(0, |child| self.known_bound(child, states[side], candidate.ranks[side]))
+        };
+        let mut costs = [bound(0), bound(1)];
         let mut parts = [NONE; 2];
         let total = |costs: [u32; 2]| edge.cost.saturating_add(costs[0]).saturating_add(costs[1]);
         for side in 0..2 {

@@ -53,6 +53,8 @@ pub(crate) struct NormalForm {
     order: Vec<Symbol>,
     /// Where each symbol's class lies in `order`.
     class: Vec<(u32, u32)>,
+    /// See [`Self::parts_first`].
+    parts_first: Vec<Symbol>,
 }
 
 impl NormalForm {
@@ -62,7 +64,15 @@ impl NormalForm {
         let first_production =
             (0..=symbols).map(|head| productions.partition_point(|p| p.head.index() < head) as u32).collect();
         let nullable = derivable(&productions, BitVec::repeat(false, symbols));
-        let mut form = Self { productions, first_production, nullable, order: Vec::new(), class: Vec::new() };
+        let mut form = Self {
+            productions,
+            first_production,
+            nullable,
+            order: Vec::new(),
+            class: Vec::new(),
+            parts_first: Vec::new(),
+        };
+        form.parts_first = form.postorder();
         (form.order, form.class) = Classes::of(&form);
         form
     }
@@ -107,6 +117,28 @@ impl NormalForm {
     /// Every symbol, after those that it covers (classes aside).
     pub(crate) fn bottom_up(&self) -> &[Symbol] {
         &self.order
+    }
+
+    /// Every symbol, after those in its bodies, except where that would close a cycle.
+    pub(crate) fn parts_first(&self) -> &[Symbol] {
+        &self.parts_first
+    }
+
+    fn postorder(&self) -> Vec<Symbol> {
+        let (mut order, mut seen): (_, BitVec) = (Vec::new(), BitVec::repeat(false, self.symbol_count()));
+        let mut pending: Vec<(Symbol, bool)> =
+            (0..self.symbol_count() as u32).rev().map(|symbol| (Symbol(symbol), false)).collect();
+        while let Some((symbol, is_finished)) = pending.pop() {
+            if is_finished {
+                order.push(symbol);
+            } else if !seen.replace(symbol.index(), true) {
+                pending.push((symbol, true));
+                let first = pending.len();
+                pending.extend(self.bodies(symbol).flat_map(|(_, body)| body.symbols()).map(|part| (part, false)));
+                pending[first..].reverse();
+            }
+        }
+        order
     }
 
     fn covered(&self, head: Symbol) -> impl Iterator<Item = Symbol> {

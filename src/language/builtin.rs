@@ -51,9 +51,13 @@ impl Language {
         BUILTINS.iter().map(|builtin| builtin.manifest.name.as_str())
     }
 
-    /// The name of the built-in language that a file's extension stands for.
-    pub(crate) fn builtin_for(path: &Path) -> Option<&'static str> {
-        BUILTINS.iter().find(|builtin| builtin.manifest.covers(path)).map(|builtin| builtin.manifest.name.as_str())
+    pub(crate) fn builtin_grammar_text(name: &str) -> Option<&'static str> {
+        BUILTINS.iter().find(|builtin| builtin.manifest.name == name).map(|builtin| builtin.files.grammar)
+    }
+
+    /// The manifest of the built-in language that a file's extension stands for.
+    pub(crate) fn builtin_for(path: &Path) -> Option<&'static Manifest> {
+        BUILTINS.iter().map(|builtin| &builtin.manifest).find(|manifest| manifest.covers(path))
     }
 }
 

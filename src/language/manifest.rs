@@ -50,6 +50,8 @@ pub(crate) struct Manifest {
     pub(crate) name: String,
     pub(super) title: Option<String>,
     pub(crate) extensions: Vec<String>,
+    /// The grammar covers only part of the language, so it must not be run on files that nobody asked about.
+    pub(crate) subset: bool,
     pub(super) lexer: LexerName,
     /// What starts a comment that runs to the end of the line.
     pub(crate) comment: Option<String>,

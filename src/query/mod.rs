@@ -1,6 +1,7 @@
 //! Repair, completion and parsing of token strings: the pipeline from an input to ranked answers.
 
 mod answer;
+mod chart;
 mod constrained;
 mod constraint;
 #[cfg(test)]

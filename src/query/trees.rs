@@ -15,6 +15,8 @@ use crate::{Error, Grammar, Result, Tree};
 
 /// How far round the cycles of a grammar the search goes for more trees.
 const EXTRA_STEP_LIMIT: usize = 64;
+/// With more trees than this, SAT cannot list them all to find the smallest, so `auto` walks the forest.
+const AUTO_TREE_LIMIT: f64 = 1000.0;
 /// The most nodes in one tree. Nullable symbols can make a tree exponentially larger than its input.
 pub(super) const NODE_LIMIT: usize = 5_000_000;
 
@@ -52,6 +54,7 @@ impl Grammar {
                 (Engine::Forest, self.draw_trees(&trees, &weights, sampling.draws, options.seed, &mut pool))
             }
             None => pool.fill(|pool, engine| match engine {
+                Engine::Auto if rough_count(&trees) > AUTO_TREE_LIMIT => Err(Stop::TooLarge),
                 Engine::Auto | Engine::Sat => {
                     pool.solve(&TreeEncoding::new(&trees, allowance(engine, &deadline))?, &[], |_, _| {})
                 }
@@ -225,6 +228,16 @@ fn enough_trees(chart: Chart<'_>, wanted: usize, allowance: Allowance<'_>) -> Re
     }
 }
 
+fn rough_count(trees: &TreeForest) -> f64 {
+    let counts = trees.forest.fold(|alternatives, counts: &[f64]| {
+        alternatives
+            .iter()
+            .map(|alternative| alternative.children().map(|child| counts[child.index()]).product::<f64>())
+            .sum()
+    });
+    counts[trees.root.index()]
+}
+
 fn check_tree_size(trees: &TreeForest) -> Result<(), Stop> {
     if BySize::new(&trees.forest).shortest(trees.root) as usize > NODE_LIMIT { Err(Stop::TooLarge) } else { Ok(()) }
 }
@@ -232,7 +245,7 @@ fn check_tree_size(trees: &TreeForest) -> Result<(), Stop> {
 fn walk(trees: &TreeForest, pool: &mut Pool<'_>) -> Result<(), Stop> {
     let graph = BySize::new(&trees.forest);
     let mut walk = Walk::new(&graph, trees.root, graph.shortest(trees.root), u32::MAX, pool.deadline);
-    while pool.wants_word()
+    while pool.wants_level()
         && let Some(found) = walk.next()?
     {
         pool.add(walk.word(found));

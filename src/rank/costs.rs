@@ -40,6 +40,12 @@ pub(super) fn outputs(terminals: usize) -> usize {
     2 * terminals + 3
 }
 
+/// Close to `max(nats, 0)`, but keeping the order of likely edits.
+pub(crate) fn positive(nats: f32) -> f32 {
+    let excess = (3.0 - nats.abs()).max(0.0);
+    nats.max(0.0) + excess * excess / 12.0
+}
+
 pub(crate) struct EditCosts {
     window: Range<usize>,
     layout: Outputs,
@@ -158,6 +164,9 @@ pub(super) fn position_features(facts: &Facts, at: usize, list: &mut Vec<Feature
     if let Some(keyword @ Slip { letters, .. }) = facts.slips.get(at).copied().flatten() {
         features!(list; "slip": keyword.key, letters.min(2); "slip size": letters, facts.repeats[at], right.key);
     }
+    if let Some(slip) = facts.slips.get(at.wrapping_sub(1)).copied().flatten() {
+        features!(list; "slip-1": slip.letters, facts.repeats[at - 1], left.shape >> 4);
+    }
     error_features(facts, at, list);
     bracket_features(facts, at, list);
     line_features(facts, at, list);
@@ -196,7 +205,7 @@ fn bracket_features(facts: &Facts, at: usize, list: &mut Vec<Feature>) {
                 .map(|token| facts.words[token].key)
                 .filter(|&key| key != const { super::hash_text(".") })
         };
-        let margin = own.gap.is_break().then(|| own.margin.cmp(&bracket.margin) as i8 + 2).unwrap_or(0) as u8;
+        let margin = if own.gap.is_break() { (own.margin.cmp(&bracket.margin) as i8 + 2) as u8 } else { 0 };
         features!(list;
             "inside": bracket.key, facts.pairing(opener, 0), callee.key; "inside kind": bracket.key, own.key, surplus != 0;
             "callee": callee.spelling, bracket.key, surplus != 0; "margin": margin, bracket.key, facts.word(opener, 1).gap;

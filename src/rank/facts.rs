@@ -1,5 +1,7 @@
 //! What the models can see of a text: for each token its spelling, the space before it, and its brackets.
 
+use rustc_hash::FxHashMap;
+
 use super::network::{hash_text, mix};
 use crate::Language;
 use crate::grammar::Symbol;
@@ -42,6 +44,7 @@ pub(super) struct Word {
     pub(super) key: u32,
     /// The hash of a name's letters, of a rough description of any other value, or of the kind.
     pub(super) spelling: u32,
+    pub(super) is_name: bool,
     /// Capitals, digits and length.
     pub(super) shape: u8,
     pub(super) gap: Gap,
@@ -57,6 +60,7 @@ impl Word {
         role: Role::Other,
         key: 1,
         spelling: 1,
+        is_name: false,
         shape: 0,
         gap: Gap::Level,
         margin: 0,
@@ -99,7 +103,7 @@ impl Word {
                 mix(self.key, if text.len() == 1 { first.min(b'2').into() } else { text.contains('.').into() });
             self.shape = text.len().min(5) as u8;
         } else {
-            self.spelling = hash_text(text);
+            (self.spelling, self.is_name) = (hash_text(text), true);
             self.shape = u8::from(first.is_ascii_uppercase())
                 | has(u8::is_ascii_lowercase) << 1
                 | has(|&byte| byte == b'_') << 2
@@ -194,10 +198,11 @@ impl Facts {
             lines.resize(next, (lines.len(), next));
         }
         lines.push(lines.last().copied().unwrap_or((0, 0)));
-        let repeats: Vec<u8> = words
-            .iter()
-            .map(|word| words.iter().filter(|other| other.spelling == word.spelling).take(3).count() as u8 - 1)
-            .collect();
+        let mut counts: FxHashMap<u32, u8> = FxHashMap::default();
+        for word in &words {
+            counts.entry(word.spelling).and_modify(|others| *others = 2.min(*others + 1)).or_default();
+        }
+        let repeats = words.iter().map(|word| counts[&word.spelling]).collect();
         let keywords: Vec<(Symbol, &str)> = language
             .writable()
             .filter(|&kind| language.terminal(kind).class == Class::Keyword)

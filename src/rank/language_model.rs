@@ -1,12 +1,15 @@
 //! How natural a row of tokens is. Each token's kind is predicted from the tokens before it and from the bracket
-//! that it is in: what is called, how many items there have been, and what the item before looked like.
+//! that it is in: what is called, how many items there have been, and what the item before looked like. So is a
+//! hash of each name, which ties a keyword argument to its function and a method to what it is called on.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::RepairModel;
 use super::facts::{Word, word_at};
 use super::network::{Feature, Scratch, features, hash_text, log_sum_exp, mix};
-use crate::grammar::Symbol;
 use crate::language::Class;
 use crate::source::brackets::Role;
 use crate::source::lexer::Ending;
@@ -16,6 +19,45 @@ const SEMICOLON: u32 = hash_text(";");
 const DOT: u32 = hash_text(".");
 /// The score of a terminal that the model does not know.
 const UNKNOWN: f32 = -8.0;
+
+/// How many classes names are hashed into.
+const NAME_CLASSES: usize = 96;
+
+/// The outputs of a model with this many terminals: a softmax over them and the end, and one over names.
+pub(super) fn softmaxes(terminals: usize) -> [Range<usize>; 2] {
+    [0..terminals + 1, terminals + 1..terminals + 1 + NAME_CLASSES]
+}
+
+/// The class of a word that is a name in the text.
+pub(super) fn name_class(word: &Word) -> Option<usize> {
+    word.is_name.then_some(word.spelling as usize / 4 % NAME_CLASSES)
+}
+
+/// What followed the last time that the text ran as it does now. People repeat themselves, above all in tables.
+struct Memory {
+    /// By the hash of the last three kinds, of the last seven, and of the last two spellings.
+    followers: [[(u32, u32); 128]; 3],
+    recent: u64,
+}
+
+impl Memory {
+    /// The kinds that are expected at `at`, or 0. It then learns what is there.
+    fn recall(&mut self, words: &[Word], at: usize, opener: u32) -> [u32; 3] {
+        let (before, last, word) = (word_at(words, at, -2), word_at(words, at, -1), word_at(words, at, 0));
+        self.recent = self.recent << 9 | u64::from(last.key & 511);
+        let short = mix(opener, self.recent as u32 & ((1 << 27) - 1));
+        let hashes = [
+            short,
+            mix(short, (self.recent << 1 >> 28) as u32 ^ (self.recent << 1 >> 60) as u32),
+            mix(before.spelling, last.spelling),
+        ];
+        std::array::from_fn(|order| {
+            let (hash, follower) =
+                std::mem::replace(&mut self.followers[order][hashes[order] as usize % 128], (hashes[order], word.key));
+            if hash == hashes[order] { follower } else { 0 }
+        })
+    }
+}
 
 /// A statement, or the inside of a bracket, as far as it has been read.
 #[derive(Clone, Copy, Default, Hash)]
@@ -97,16 +139,18 @@ pub(super) struct Context {
     line: u8,
     /// Whether this group has as many items as the one before it.
     is_as_long: bool,
+    recalled: [u32; 3],
 }
 
 impl Context {
-    fn new(words: &[Word], at: usize, frames: &Frames) -> Self {
+    fn new(words: &[Word], at: usize, frames: &Frames, recalled: [u32; 3]) -> Self {
         let (frame, parent, word) = (frames.current, frames.parent(), word_at(words, at, 0));
+        let back = |offset: isize| word_at(words, at, -offset);
         let starts_line = frame.opener != 0 && word.gap.is_break();
-        let follows_group = matches!(word_at(words, at, -1).role, Role::Closes(_));
+        let follows_group = matches!(back(if back(1).key == DOT { 2 } else { 1 }).role, Role::Closes(_));
         Self {
-            kinds: [-1, -2, -3, -4].map(|offset| word_at(words, at, offset).key),
-            spellings: [-1, -2].map(|offset| word_at(words, at, offset).spelling),
+            kinds: [back(1).key, back(2).key, back(3).key, back(4).key],
+            spellings: [back(1).spelling, back(2).spelling],
             frame: Frame {
                 commas: frame.commas.min(4),
                 margin: 0,
@@ -116,6 +160,7 @@ impl Context {
             },
             parent: [parent.opener, parent.callee, parent.operator, parent.previous_item],
             line: if starts_line { (word.margin.cmp(&frame.margin) as i8 + 2) as u8 } else { 0 },
+            recalled,
             is_as_long: parent.last_group == mix(frame.opener, frame.commas.into()),
         }
     }
@@ -128,6 +173,7 @@ impl Context {
             parent: [outer, outer_callee, outer_operator, outer_item],
             line,
             is_as_long,
+            recalled: [short, long, spelt],
         } = *self;
         features!(list;
             "kind-1": k1; "kinds-2": k1, k2; "kinds-3": k1, k2, k3; "kind-3": k3; "kind-4": k4;
@@ -135,28 +181,29 @@ impl Context {
             "frame": frame.opener, frame.callee_kind, frame.commas; "callee": frame.opener, frame.callee;
             "arity": frame.opener, frame.callee, frame.commas.min(2); "item": frame.opener, frame.item_start, frame.operator;
             "operator": frame.operator, k1; "previous item": frame.opener, frame.previous_item, frame.operator;
-            "closed": frame.last_callee; "parent": outer, outer_operator, frame.opener; "parent callee": outer, outer_callee;
+            "closed": frame.last_callee, k1; "recalled": short; "recalled long": long; "recalled spelt": spelt;
+            "recalled agree": short == long, long == spelt, long == 0, spelt == 0; "parent": outer, outer_operator, frame.opener; "parent callee": outer, outer_callee;
             "sibling": outer, outer_item, is_as_long; "line": line, k1;
         );
     }
 }
 
 /// Each token with its context. The end of a whole text counts as one more token, of no kind.
-pub(super) fn contexts(words: &[Word], ending: Ending) -> impl Iterator<Item = (Context, Option<Symbol>)> {
+pub(super) fn contexts(words: &[Word], ending: Ending) -> impl Iterator<Item = (Context, Option<&Word>)> {
+    let mut memory = Memory { followers: [[(0, 0); 128]; 3], recent: 0 };
     let mut frames = Frames::default();
     (0..words.len() + usize::from(ending == Ending::Closed)).map(move |at| {
-        let context = Context::new(words, at, &frames);
+        let context = Context::new(words, at, &frames, memory.recall(words, at, frames.current.opener));
         frames.read(word_at(words, at, 0), word_at(words, at, -1));
-        (context, words.get(at).map(|word| word.kind))
+        (context, words.get(at))
     })
 }
 
 /// Scores the repairs of one text, which share most of their contexts.
 pub(super) struct Scorer<'a> {
     model: &'a RepairModel,
-    /// Where each context's log probabilities start in `rows`, by the context's hash.
-    known: FxHashMap<u64, usize>,
-    rows: Vec<f32>,
+    /// What [`Self::predict`] has said, by the hash of its arguments.
+    known: FxHashMap<u64, (f32, f32)>,
     list: Vec<Feature>,
     scratch: Scratch,
 }
@@ -167,29 +214,57 @@ pub(super) struct Fluency {
     pub(super) total: f32,
     /// Of the most surprising token.
     pub(super) worst: f32,
+    /// How much likelier the names are than in the broken text.
+    pub(super) names: f32,
 }
 
 impl<'a> Scorer<'a> {
     pub(super) fn new(model: &'a RepairModel) -> Self {
-        Self { model, known: FxHashMap::default(), rows: Vec::new(), list: Vec::new(), scratch: Scratch::default() }
+        Self {
+            model,
+            known: FxHashMap::with_capacity_and_hasher(2048, FxBuildHasher),
+            list: Vec::new(),
+            scratch: Scratch::default(),
+        }
     }
 
-    pub(super) fn score(&mut self, words: &[Word], ending: Ending) -> Fluency {
-        let mut fluency = Fluency::default();
-        for (context, kind) in contexts(words, ending) {
-            let hash = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, context);
-            let row = *self.known.entry(hash).or_insert_with(|| {
-                self.list.clear();
-                context.features(&mut self.list);
-                let scores = self.model.parts.language.run(&self.list, &mut self.scratch);
-                let (start, total) = (self.rows.len(), log_sum_exp(scores));
-                self.rows.extend(scores.iter().map(|score| score - total));
-                start
-            });
-            let place = kind.map_or(Some(self.model.parts.terminals.len()), |kind| self.model.place(kind));
-            let score = place.map_or(UNKNOWN, |place| self.rows[row + place]);
-            fluency = Fluency { total: fluency.total + score, worst: fluency.worst.min(score) };
-        }
-        fluency
+    /// The log probabilities of a word's kind and of its name, or of the end.
+    fn predict(&mut self, context: Context, word: Option<&Word>) -> (f32, f32) {
+        let [kinds, names] = softmaxes(self.model.parts.terminals.len());
+        let (place, name) =
+            (word.map_or(Some(kinds.end - 1), |word| self.model.place(word.kind)), word.and_then(name_class));
+        *self.known.entry(FxBuildHasher.hash_one((context, place, name))).or_insert_with(|| {
+            let (network, Scratch { hidden, outputs }) = (&self.model.parts.language, &mut self.scratch);
+            self.list.clear();
+            context.features(&mut self.list);
+            network.hidden(&self.list, hidden);
+            let mut log_probability = |choices: Range<usize>, choice: usize| {
+                network.layers.outputs(hidden, choices, outputs);
+                outputs[choice] - log_sum_exp(outputs)
+            };
+            (
+                place.map_or(UNKNOWN, |place| log_probability(kinds, place)),
+                name.map_or(0.0, |class| log_probability(names, class)),
+            )
+        })
+    }
+
+    /// The log probability of each name of a broken text, and 0 for its other words.
+    pub(super) fn names(&mut self, words: &[Word]) -> Vec<f32> {
+        let name = |(context, word): (Context, Option<&Word>)| {
+            if word.is_some_and(|word| word.is_name) { self.predict(context, word).1 } else { 0.0 }
+        };
+        contexts(words, Ending::Open).map(name).collect()
+    }
+
+    /// `kept_names` is what [`Self::names`] gave for the names that are still there.
+    pub(super) fn score(&mut self, words: &[Word], ending: Ending, kept_names: f32) -> Fluency {
+        contexts(words, ending).fold(
+            Fluency { total: 0.0, worst: 0.0, names: -kept_names },
+            |fluency, (context, word)| {
+                let (kind, name) = self.predict(context, word);
+                Fluency { total: fluency.total + kind, worst: fluency.worst.min(kind), names: fluency.names + name }
+            },
+        )
     }
 }

@@ -13,9 +13,10 @@ mod model;
 mod network;
 mod rerank;
 mod script;
+mod syntax;
 pub(crate) mod train;
 
-pub(crate) use costs::EditCosts;
+pub(crate) use costs::{EditCosts, positive};
 pub(crate) use facts::Facts;
 pub(crate) use model::RepairModel;
 pub(crate) use network::hash_text;

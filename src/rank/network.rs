@@ -4,6 +4,7 @@
 //! nothing to load. Sums have a fixed order and use no fused operations, so every processor gives the same scores.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
@@ -12,6 +13,9 @@ use serde::{Deserialize, Serialize};
 pub(super) const LINEAR_UNITS: usize = 4;
 /// Sums are worked on this many at a time. The number of hidden units is a multiple of it.
 pub(super) const BLOCK: usize = 16;
+const WIDE_BLOCK: usize = 3 * BLOCK;
+/// The most hidden units.
+const WIDTH_LIMIT: usize = 128;
 const EMPTY_SLOT: u32 = u32::MAX;
 /// A row's key and scale.
 const ROW_HEADER: usize = 8;
@@ -72,7 +76,7 @@ pub(super) fn exp(x: f32) -> f32 {
     let shifted = power + ROUNDING;
     let fraction = power - (shifted - ROUNDING);
     let scale = f32::from_bits(shifted.to_bits().wrapping_add(127) << 23);
-    scale * (1.0 + fraction * (0.693_1 + fraction * (0.242_2 + fraction * 0.055_9)))
+    scale * (1.0 + fraction * (std::f32::consts::LN_2 + fraction * (0.242_2 + fraction * 0.055_9)))
 }
 
 /// `ln(sum(e^x))`
@@ -97,22 +101,54 @@ pub(super) struct Layers {
 }
 
 impl Layers {
-    /// Rectifies `hidden` and computes the outputs from it.
-    #[inline(always)]
-    pub(super) fn finish(&self, hidden: &mut [f32], outputs: &mut Vec<f32>) {
+    pub(super) fn rectify(hidden: &mut [f32]) {
         hidden[LINEAR_UNITS..].iter_mut().for_each(|unit| *unit = if *unit > 0.0 { *unit } else { 0.0 });
-        outputs.clone_from(&self.output_bias);
-        if let [only] = &mut outputs[..] {
-            *only += hidden.iter().zip(&self.weights).map(|(unit, weight)| unit * weight).sum::<f32>();
-            return;
+    }
+
+    /// Computes a range of the outputs from the rectified hidden units.
+    pub(super) fn outputs(&self, hidden: &[f32], range: Range<usize>, outputs: &mut Vec<f32>) {
+        outputs.clear();
+        outputs.resize(range.len(), 0.0);
+        multiply(self, hidden, range.start, outputs);
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
+fn multiply(layers: &Layers, hidden: &[f32], first: usize, outputs: &mut [f32]) {
+    // Listing the units that are on, without a branch, halves the work and spares the mispredictions.
+    let (mut active, mut count) = ([(0, 0.0); WIDTH_LIMIT], 0);
+    for (unit, &value) in hidden.iter().enumerate() {
+        active[count] = (unit * layers.output_bias.len() + first, value);
+        count += usize::from(value != 0.0);
+    }
+    let (active, bias) = (&active[..count], &layers.output_bias[first..]);
+    match outputs.len() {
+        ..BLOCK => multiply_by_blocks::<1>(active, &layers.weights, bias, outputs),
+        BLOCK..WIDE_BLOCK => multiply_by_blocks::<BLOCK>(active, &layers.weights, bias, outputs),
+        _ => multiply_by_blocks::<WIDE_BLOCK>(active, &layers.weights, bias, outputs),
+    }
+}
+
+/// Keeps `N` sums in registers at a time. The last block overlaps the one before, so that none is partial.
+#[inline(always)]
+fn multiply_by_blocks<const N: usize>(active: &[(usize, f32)], weights: &[f32], bias: &[f32], outputs: &mut [f32]) {
+    for start in (0..outputs.len()).step_by(N) {
+        let start = start.min(outputs.len() - N);
+        let mut sums = [0.0; N];
+        sums.copy_from_slice(&bias[start..start + N]);
+        for &(row, value) in active {
+            let row = &weights[row + start..row + start + N];
+            for lane in 0..N {
+                sums[lane] += value * row[lane];
+            }
         }
-        multiply(hidden, &self.weights, outputs);
+        outputs[start..start + N].copy_from_slice(&sums);
     }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Network<'a> {
-    layers: Layers,
+    pub(super) layers: Layers,
     /// How many slots keys are spread over.
     spread: u32,
     /// Rows in the order of their keys, each at or after the slot that its key points to.
@@ -123,8 +159,8 @@ pub(super) struct Network<'a> {
 /// Space for one network's sums.
 #[derive(Default)]
 pub(super) struct Scratch {
-    hidden: Vec<f32>,
-    outputs: Vec<f32>,
+    pub(super) hidden: Vec<f32>,
+    pub(super) outputs: Vec<f32>,
 }
 
 impl Network<'_> {
@@ -149,7 +185,7 @@ impl Network<'_> {
     /// Whether the parts of a network from a file fit together, and it has this many outputs.
     pub(super) fn is_sound(&self, outputs: usize) -> bool {
         let Layers { hidden_bias, weights, output_bias } = &self.layers;
-        !hidden_bias.is_empty()
+        (1..=WIDTH_LIMIT).contains(&hidden_bias.len())
             && hidden_bias.len().is_multiple_of(BLOCK)
             && output_bias.len() == outputs
             && weights.len() == hidden_bias.len() * outputs
@@ -161,7 +197,7 @@ impl Network<'_> {
     }
 
     fn home(&self, key: u32) -> usize {
-        (u64::from(key) * u64::from(self.spread) >> 32) as usize
+        ((u64::from(key) * u64::from(self.spread)) >> 32) as usize
     }
 
     #[inline(always)]
@@ -177,10 +213,15 @@ impl Network<'_> {
         }
     }
 
-    /// The outputs for some features. Those that the network has no row for are ignored.
+    /// The rectified hidden units for some features. Those that the network has no row for are ignored.
+    pub(super) fn hidden(&self, features: &[Feature], hidden: &mut Vec<f32>) {
+        sum_rows(self, features, hidden);
+        Layers::rectify(hidden);
+    }
+
     pub(super) fn run<'s>(&self, features: &[Feature], scratch: &'s mut Scratch) -> &'s [f32] {
-        sum_rows(self, features, &mut scratch.hidden);
-        self.layers.finish(&mut scratch.hidden, &mut scratch.outputs);
+        self.hidden(features, &mut scratch.hidden);
+        self.layers.outputs(&scratch.hidden, 0..self.layers.output_bias.len(), &mut scratch.outputs);
         &scratch.outputs
     }
 }
@@ -188,21 +229,22 @@ impl Network<'_> {
 #[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
 fn sum_rows(network: &Network<'_>, features: &[Feature], hidden: &mut Vec<f32>) {
     hidden.clone_from(&network.layers.hidden_bias);
+    // The rows lie far apart. Touching them all first lets the memory fetch them side by side.
+    let touch = |feature: &Feature| {
+        network.table.get(network.home(feature.key) * network.row_size() + network.row_size() / 2).copied()
+    };
+    std::hint::black_box(features.iter().filter_map(touch).fold(0, |all, byte| all ^ byte));
     for feature in features {
         if let Some((scale, weights)) = network.row(feature.key) {
             let factor = scale * feature.value;
             for (sums, weights) in hidden.as_chunks_mut::<BLOCK>().0.iter_mut().zip(weights.as_chunks::<BLOCK>().0) {
-                *sums = std::array::from_fn(|lane| sums[lane] + factor * f32::from(weights[lane] as i8));
+                let weights = *weights;
+                for lane in 0..BLOCK {
+                    sums[lane] += factor * f32::from(weights[lane] as i8);
+                }
             }
         }
     }
-}
-
-/// Adds to `outputs` each row of `weights` times its unit.
-#[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
-fn multiply(units: &[f32], weights: &[f32], outputs: &mut [f32]) {
-    let rows = weights.chunks_exact(outputs.len());
-    units.iter().zip(rows).filter(|(unit, _)| **unit != 0.0).for_each(|(&unit, row)| add_scaled(outputs, unit, row));
 }
 
 #[cfg(test)]

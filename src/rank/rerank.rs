@@ -2,17 +2,21 @@
 
 use rustc_hash::FxHashSet;
 
+use super::costs::positive;
 use super::facts::{Facts, Gap, Word, word_at};
 use super::language_model::{Fluency, Frames, Scorer};
 use super::model::Calibration;
-use super::network::{Feature, Network, Scratch, exp, features, hash_text, log_sum_exp, mix};
-use super::{Action, Op, RepairModel};
+use super::network::{Feature, Network, Scratch, exp, features, hash_text, mix};
+use super::{Action, Op, RepairModel, syntax};
 use crate::Language;
 use crate::source::brackets::Role;
 use crate::source::edit::Mistake;
+use crate::source::lexer::Ending;
 
 /// Without a reranker, "none of these" weighs as much as a repair that costs this much more than the best.
 const DEFAULT_DOUBT: f32 = 1.5;
+
+const USUAL_EDITS: f32 = 4.0;
 
 /// A repair to be ranked: some named fixes, and then a script.
 pub(crate) struct Proposal<'a> {
@@ -27,8 +31,13 @@ pub(crate) struct Proposal<'a> {
 }
 
 impl Proposal<'_> {
+    /// In nats. No edit is free, however expected it is, and a named fix costs little if the lexer is sure of it.
     fn cost(&self) -> f32 {
-        self.costs.iter().sum()
+        self.costs
+            .iter()
+            .map(|&cost| positive(cost))
+            .chain(self.mistakes.iter().map(|mistake| 8.0 - 0.1 * f32::from(mistake.certainty)))
+            .sum()
     }
 
     /// The repaired words, and for each op the place among them of what it wrote, or of what follows a deletion.
@@ -54,33 +63,17 @@ impl Proposal<'_> {
 
 /// The probability that each proposal is the fix that was meant. They add up to less than 1.
 pub(crate) fn probabilities(language: &Language, model: Option<&RepairModel>, proposals: &[Proposal<'_>]) -> Vec<f32> {
-    let mut scores: Vec<f32> = match model.and_then(|model| Some((model, model.parts.reranker.as_ref()?))) {
-        Some((model, reranker)) => {
-            calibrated(scores(reranker, &list_features(language, model, proposals)), model.parts.calibration)
-        }
-        None => {
-            let named = |proposal: &Proposal<'_>| {
-                proposal.mistakes.iter().map(|mistake| 8.0 - 0.08 * f32::from(mistake.certainty)).sum::<f32>()
-            };
-            let mut scores: Vec<f32> = proposals.iter().map(|proposal| -proposal.cost() - named(proposal)).collect();
-            scores.push(scores.iter().copied().fold(f32::MIN, f32::max) - DEFAULT_DOUBT);
-            scores
-        }
-    };
-    let total = log_sum_exp(&scores);
-    scores.pop();
-    scores.into_iter().map(|score| exp((score - total).min(0.0))).collect()
+    if let Some((model, reranker)) = model.and_then(|model| Some((model, model.parts.reranker.as_ref()?))) {
+        return model.parts.calibration.probabilities(scores(reranker, &list_features(language, model, proposals)));
+    }
+    let mut scores: Vec<f32> = proposals.iter().map(|proposal| -proposal.cost()).collect();
+    scores.push(scores.iter().copied().fold(f32::MIN, f32::max) - DEFAULT_DOUBT);
+    Calibration::default().probabilities(scores)
 }
 
 pub(super) fn scores(reranker: &Network<'_>, list: &[Vec<Feature>]) -> Vec<f32> {
     let mut scratch = Scratch::default();
     list.iter().map(|features| reranker.run(features, &mut scratch)[0]).collect()
-}
-
-pub(super) fn calibrated(mut scores: Vec<f32>, calibration: Calibration) -> Vec<f32> {
-    scores.iter_mut().for_each(|score| *score *= calibration.sharpness);
-    scores.last_mut().into_iter().for_each(|none| *none += calibration.doubt);
-    scores
 }
 
 fn measure(name: &str, value: f32) -> Feature {
@@ -92,21 +85,38 @@ fn bucket(value: f32) -> u32 {
 }
 
 /// The features of each proposal, and last those of "none of these".
-pub(super) fn list_features(language: &Language, model: &RepairModel, proposals: &[Proposal<'_>]) -> Vec<Vec<Feature>> {
+pub(super) fn list_features<'p>(
+    language: &Language,
+    model: &RepairModel,
+    proposals: &[Proposal<'p>],
+) -> Vec<Vec<Feature>> {
     let mut scorer = Scorer::new(model);
     let repaired: Vec<_> = proposals.iter().map(|proposal| proposal.repaired(language)).collect();
-    let fluencies: Vec<Fluency> = proposals
-        .iter()
-        .zip(&repaired)
-        .map(|(proposal, (words, _))| scorer.score(words, proposal.facts.ending))
-        .collect();
+    let mut names: Vec<(&Facts, Vec<f32>)> = Vec::new();
+    let fluency = |(proposal, (words, _)): (&Proposal<'p>, &(Vec<Word>, _))| {
+        let known = names.iter().position(|(facts, _)| std::ptr::eq(*facts, proposal.facts));
+        names.extend(known.is_none().then(|| (proposal.facts, scorer.names(&proposal.facts.words))));
+        let before = &names[known.unwrap_or(names.len() - 1)].1;
+        let removed: f32 = proposal.script.iter().filter(|op| op.action.removes()).map(|op| before[op.at]).sum();
+        scorer.score(words, proposal.facts.ending, before.iter().sum::<f32>() - removed)
+    };
+    let fluencies: Vec<Fluency> = proposals.iter().zip(&repaired).map(fluency).collect();
     let least = |values: &mut dyn Iterator<Item = f32>| values.fold(f32::MAX, f32::min);
     let cheapest = least(&mut proposals.iter().map(Proposal::cost));
     let most_fluent = -least(&mut fluencies.iter().map(|fluency| -fluency.total));
     let joint = |at: usize| proposals[at].cost() + 0.5 * (most_fluent - fluencies[at].total);
     let best_joint = least(&mut (0..proposals.len()).map(joint));
     let fewest = proposals.iter().map(|proposal| proposal.script.len()).min().unwrap_or(0);
-    let phrases = proposals.first().map(|proposal| Phrases::of(&proposal.facts.words)).unwrap_or_default();
+    let unnamed = proposals.iter().min_by_key(|proposal| (proposal.mistakes.len(), proposal.reading));
+    let Some(broken) = unnamed.map(|proposal| proposal.facts) else { return vec![Vec::new()] };
+    let phrases = Phrases::of(&broken.words);
+
+    let parse = |(proposal, (words, _)): (&Proposal<'_>, &(Vec<Word>, _))| {
+        let pcfg = model.pcfg.as_ref().filter(|_| proposal.facts.ending == Ending::Closed)?;
+        syntax::score(language, pcfg, words.iter().map(|word| word.kind))
+    };
+    let trees: Vec<Option<f32>> = proposals.iter().zip(&repaired).take(syntax::PARSED).map(parse).collect();
+    let likeliest_tree = -least(&mut trees.iter().flatten().map(|score| -score));
 
     let mut lists = Vec::with_capacity(proposals.len() + 1);
     for (at, (proposal, (words, places))) in proposals.iter().zip(&repaired).enumerate() {
@@ -114,21 +124,34 @@ pub(super) fn list_features(language: &Language, model: &RepairModel, proposals:
         let visible = proposal.script.iter().filter(|op| !is_layout(language, proposal.facts, op)).count();
         list.extend([
             measure("cost", (proposal.cost() - cheapest) / 5.0),
+            measure("expected", proposal.costs.iter().map(|cost| cost.min(0.0)).sum::<f32>().max(-6.0) / 3.0),
             measure("dearest", proposal.costs.iter().copied().fold(0.0, f32::max) / 5.0),
             measure("fluency", (most_fluent - fluencies[at].total) / 6.0),
             measure("worst", fluencies[at].worst / 5.0),
-            measure("growth", (words.len() as f32 - proposals[0].facts.words.len() as f32) / 3.0),
+            measure("names", fluencies[at].names / 3.0),
+            measure("behind", (joint(at) - best_joint) / 4.0),
+            measure("near", exp(best_joint - joint(at)) * 0.99),
+            measure("growth", (words.len() as f32 - broken.words.len() as f32) / 3.0),
         ]);
         features!(list;
             "edits": visible.min(5) as u8, (proposal.script.len() - visible).min(3) as u8;
             "extra edits": (proposal.script.len() - fewest).min(4) as u8;
-            "behind": bucket(joint(at) - best_joint); "reading": proposal.reading as u8;
+            "rough behind": bucket(joint(at) - best_joint); "reading": proposal.reading as u8;
         );
+        if let Some(&Some(score)) = trees.get(at) {
+            list.extend([measure("tree", (likeliest_tree - score) / 6.0), measure("has tree", 0.99)]);
+        }
         for mistake in proposal.mistakes {
             list.push(measure("certainty", f32::from(mistake.certainty) / 50.0 - 1.0));
             features!(list; "named":; "mistake": hash_text(mistake.name); "mistake alone": hash_text(mistake.name), proposal.script.is_empty());
+            let (name, line) = (hash_text(mistake.name), broken.lines[broken.error].0);
+            features!(list; "mistake head": name, broken.word(line, 0).key; "mistake culprit": name, broken.word(broken.error, 0).key);
         }
+        let first = list.len();
         script_features(language, proposal, words, places, &phrases, &mut list);
+        // Few examples have long scripts, so what is learned of single edits must not add up without bound.
+        let share = (USUAL_EDITS / proposal.script.len() as f32).min(1.0);
+        list[first..].iter_mut().for_each(|feature| feature.value = share);
         lists.push(list);
     }
     let mut none = vec![measure("none: cost", cheapest / 5.0), measure("none: joint", best_joint / 5.0)];
@@ -146,7 +169,6 @@ fn is_layout(language: &Language, facts: &Facts, op: &Op) -> bool {
 }
 
 /// The short phrases of the broken text. People repeat themselves, so a repair that makes one of them again is likely.
-#[derive(Default)]
 struct Phrases(FxHashSet<u32>);
 
 impl Phrases {
@@ -203,11 +225,24 @@ fn script_features(
             "head": edit, facts.word(facts.lines[op.at].0, 0).key;
             "echoes": sort, by_kinds; "spelt echoes": sort, by_spellings;
         );
+        features!(list; "name": sort, new.map_or(old.key, |new| new.key), facts.word(facts.lines[op.at].0, 0).shape, facts.word(op.at, 1).key);
+        // An edit beside what looks like a misspelt keyword is probably working round it.
+        for at in [op.at.wrapping_sub(1), op.at + usize::from(op.action.removes())] {
+            let slip = facts
+                .slips
+                .get(at)
+                .copied()
+                .flatten()
+                .filter(|_| proposal.script.iter().all(|op| op.at != at || !op.action.removes()));
+            if let Some(slip) = slip {
+                features!(list; "slip left": slip.letters, facts.repeats[at].min(1), facts.words[at].shape >> 4, at < op.at);
+            }
+        }
         if op.action.removes() {
             let slip = facts.slips[op.at]
                 .map_or(0, |slip| 1 + slip.letters + 4 * u8::from(op.action == Action::Replace(slip.kind)));
             features!(list;
-                "old": sort, old.spelling; "old pairing": edit, facts.pairing(op.at, 0); "slip": sort, slip;
+                "old": sort, old.spelling; "old pairing": edit, facts.pairing(op.at, 0); "slip": sort, slip; "slip length": slip, old.shape >> 4, facts.repeats[op.at].min(1);
                 "old shape": sort, old.key, old.shape, facts.repeats[op.at]; "old gaps": edit, old.gap, facts.word(op.at, 1).gap;
             );
         }
@@ -249,6 +284,7 @@ fn group_features(words: &[Word], place: usize, bracket: Role, edit: u32, list: 
         "group": edit, group.callee_kind, group.commas.min(3), group.operator;
         "group callee": edit, group.callee, group.commas.min(2); "group operator": edit, group.callee, group.operator;
         "group next": edit, group.callee, next.key; "group size": edit, (close - open).min(6) as u8;
+        "group inner": edit, group.callee_kind, word_at(words, open, 1).key, word_at(words, close, -1).key, next.key;
         "group items": edit, group.previous_item, group.operator, next.key;
         "group lines": edit, lines, opens_line, next.gap.is_break(), words[open].margin == word_at(words, close, 2).margin;
     );

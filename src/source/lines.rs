@@ -70,6 +70,11 @@ impl<'a> LineIndex<'a> {
         (line, self.starts[line - 1])
     }
 
+    /// The offset at which a line, counted from 1, starts.
+    pub(crate) fn start_of(&self, line: usize) -> Option<usize> {
+        self.starts.get(line.checked_sub(1)?).copied()
+    }
+
     /// As [`line_and_column`], for offsets in rising order, in linear time even on one long line.
     pub(crate) fn places(&self, offsets: impl Iterator<Item = usize>) -> impl Iterator<Item = (usize, usize)> {
         offsets.scan((0, 1), |last, offset| {

@@ -6,6 +6,8 @@
 
 #![allow(unsafe_code)]
 
+use std::ops::Range;
+
 use super::lanes::{Lanes, Word};
 use super::rows::{Layer, PADDING, Rows, Semiring};
 use crate::deadline::{Deadline, OutOfTime};
@@ -18,6 +20,20 @@ pub(super) struct Job<'a> {
     pub(super) budget: Cost,
     pub(super) deadline: &'a Deadline,
 }
+
+/// From this many productions times splits, a block's product is worth sharing between two threads.
+const SHARED_WORK: usize = 100_000;
+
+/// A block of spans of one length, and the rows of the shorter ones.
+pub(super) struct Spans<'a, S: Semiring> {
+    form: &'a NormalForm,
+    rows: &'a Rows<S>,
+    len: usize,
+    start: usize,
+}
+
+/// [`proper_splits`], compiled with the instructions of `L`. Another thread needs it as a function of its own.
+pub(super) type Product<L> = unsafe fn(&Spans<'_, <L as Lanes>::Cells>, Range<usize>, &mut [L]);
 
 /// `head` derives `child` across the same span, beside an empty span whose cost is in the row at `beside`.
 #[derive(Clone, Copy)]
@@ -55,7 +71,7 @@ impl<S: Semiring> Packed<S> {
 /// # Safety
 /// The processor must have the instructions of `L`.
 #[inline(always)]
-pub(super) unsafe fn fill<L: Lanes>(job: &Job<'_>) -> Result<Rows<L::Cells>, OutOfTime> {
+pub(super) unsafe fn fill<L: Lanes>(job: &Job<'_>, product: Product<L>) -> Result<Rows<L::Cells>, OutOfTime> {
     let Job { form, lattice, budget, deadline } = *job;
     let (positions, symbols) = (lattice.len(), form.symbol_count());
     let alphabet = || (0..lattice.alphabet() as u32).map(Symbol);
@@ -91,7 +107,19 @@ pub(super) unsafe fn fill<L: Lanes>(job: &Job<'_>) -> Result<Rows<L::Cells>, Out
                             *cell = approach.both(L::load(reads.row(symbol), start + len - 1));
                         }
                     }
-                    proper_splits(form, &rows, len, start, &mut block);
+                    let spans = &Spans { form, rows: &rows, len, start };
+                    if len * form.productions().len() < SHARED_WORK || rayon::current_num_threads() == 1 {
+                        proper_splits(spans, 1..len, &mut block);
+                    } else {
+                        let mut other = vec![L::unreached(); symbols];
+                        rayon::join(
+                            || product(spans, 1..len / 2, &mut block),
+                            || product(spans, len / 2..len, &mut other),
+                        );
+                        for (cell, other) in block.iter_mut().zip(other) {
+                            *cell = cell.either(other);
+                        }
+                    }
                     let exists = L::load(in_range.row(0), start + len);
                     for cell in &mut block {
                         *cell = cell.both(exists);
@@ -131,7 +159,7 @@ unsafe fn empty_spans<L: Lanes>(
         }
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for &head in form.bottom_up() {
+            for &head in form.parts_first() {
                 let mut best = block[head.index()];
                 for (_, body) in form.bodies(head) {
                     best = best.either(match body {
@@ -147,14 +175,15 @@ unsafe fn empty_spans<L: Lanes>(
     }
 }
 
-/// The matrix product: every way to cut a span into two shorter ones.
+/// The matrix product: the ways to cut a span into two shorter ones, of which the first has a length in `splits`.
 #[inline(always)]
-unsafe fn proper_splits<L: Lanes>(form: &NormalForm, rows: &Rows<L::Cells>, len: usize, start: usize, block: &mut [L]) {
+pub(super) unsafe fn proper_splits<L: Lanes>(spans: &Spans<'_, L::Cells>, splits: Range<usize>, block: &mut [L]) {
+    let Spans { form, rows, len, start } = *spans;
     let words = rows.words.as_ptr();
     for production in form.productions() {
         let Body::Pair(left, right) = production.body else { continue };
-        let first = len.saturating_sub(rows.longest[right.index()]).max(1);
-        let last = rows.longest[left.index()].min(len - 1);
+        let first = len.saturating_sub(rows.longest[right.index()]).max(splits.start).max(1);
+        let last = rows.longest[left.index()].min(splits.end.saturating_sub(1));
         let mut best = block[production.head.index()];
         for split in first..last + 1 {
             // SAFETY: as in `fill`; both lengths are below `len`, which has a layer.
@@ -182,7 +211,7 @@ impl Steps {
             .map(|symbol| (0..=positions).any(|start| rows.cost(Symbol(symbol), start, 0) <= budget))
             .collect();
         let mut steps = Vec::new();
-        for &head in form.bottom_up() {
+        for &head in form.parts_first() {
             let mut add =
                 |child: Symbol, beside, follows| steps.push(Step { head: head.0, child: child.0, beside, follows });
             for (_, body) in form.bodies(head) {

@@ -2,7 +2,9 @@
 
 #![allow(unsafe_code)]
 
-use super::fixpoint::{Job, fill};
+use std::ops::Range;
+
+use super::fixpoint::{Job, Spans, fill, proper_splits};
 use super::lanes::{self, Bits, Lanes, Scalar};
 use super::rows::{Boolean, MinPlus, Rows};
 use crate::deadline::OutOfTime;
@@ -48,6 +50,17 @@ impl Kernel {
         Self::available().last().unwrap_or(Self(Instructions::Portable))
     }
 
+    /// The kernel for an input of this many positions. The rows of a short one would leave the widest mostly empty.
+    pub fn fastest(positions: usize) -> Self {
+        match Self::best() {
+            #[cfg(target_arch = "x86_64")]
+            Self(Instructions::Avx512) if positions < 96 && is_x86_feature_detected!("avx2") => {
+                Self(Instructions::Avx2)
+            }
+            widest => widest,
+        }
+    }
+
     /// The name of the instruction set.
     pub fn name(self) -> &'static str {
         match self.0 {
@@ -67,15 +80,15 @@ impl Kernel {
         // SAFETY: a `Kernel` comes only from `available`, which has detected its instructions.
         unsafe {
             match self.0 {
-                Instructions::Portable => fill::<Scalar>(job),
+                Instructions::Portable => fill::<Scalar>(job, proper_splits),
                 #[cfg(target_arch = "x86_64")]
-                Instructions::Sse2 => fill::<lanes::x86::Sse2>(job),
+                Instructions::Sse2 => fill::<lanes::x86::Sse2>(job, proper_splits),
                 #[cfg(target_arch = "x86_64")]
                 Instructions::Avx2 => with_avx2::<lanes::x86::Avx2>(job),
                 #[cfg(target_arch = "x86_64")]
                 Instructions::Avx512 => with_avx512::<lanes::x86::Avx512>(job),
                 #[cfg(target_arch = "aarch64")]
-                Instructions::Neon => fill::<lanes::arm::Neon>(job),
+                Instructions::Neon => fill::<lanes::arm::Neon>(job, proper_splits),
             }
         }
     }
@@ -85,29 +98,35 @@ impl Kernel {
         unsafe {
             match self.0 {
                 // One word already holds a whole row of a short input.
-                _ if job.lattice.len() < Bits::<1>::WIDTH => fill::<Bits<1>>(job),
-                Instructions::Portable => fill::<Bits<1>>(job),
+                _ if job.lattice.len() < Bits::<1>::WIDTH => fill::<Bits<1>>(job, proper_splits),
+                Instructions::Portable => fill::<Bits<1>>(job, proper_splits),
                 #[cfg(target_arch = "x86_64")]
                 Instructions::Avx2 => with_avx2::<Bits<4>>(job),
                 #[cfg(target_arch = "x86_64")]
                 Instructions::Avx512 => with_avx512::<Bits<8>>(job),
                 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-                _ => fill::<Bits<2>>(job),
+                _ => fill::<Bits<2>>(job, proper_splits),
             }
         }
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2")]
-unsafe fn with_avx2<L: Lanes>(job: &Job<'_>) -> Result<Rows<L::Cells>, OutOfTime> {
-    // SAFETY: the caller vouches for the instructions of `L`.
-    unsafe { fill::<L>(job) }
+/// The fixpoint, compiled with more instructions than the rest of the crate.
+macro_rules! fill_with {
+    ($name:ident, $feature:literal) => {
+        #[cfg(target_arch = "x86_64")]
+        #[target_feature(enable = $feature)]
+        unsafe fn $name<L: Lanes>(job: &Job<'_>) -> Result<Rows<L::Cells>, OutOfTime> {
+            #[target_feature(enable = $feature)]
+            unsafe fn product<L: Lanes>(spans: &Spans<'_, L::Cells>, splits: Range<usize>, block: &mut [L]) {
+                // SAFETY: only `fill` calls this, with spans that it has checked.
+                unsafe { proper_splits(spans, splits, block) }
+            }
+            // SAFETY: the caller vouches for the instructions of `L`.
+            unsafe { fill::<L>(job, product) }
+        }
+    };
 }
 
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx512bw")]
-unsafe fn with_avx512<L: Lanes>(job: &Job<'_>) -> Result<Rows<L::Cells>, OutOfTime> {
-    // SAFETY: the caller vouches for the instructions of `L`.
-    unsafe { fill::<L>(job) }
-}
+fill_with!(with_avx2, "avx2");
+fill_with!(with_avx512, "avx512bw");

@@ -10,7 +10,7 @@ use crate::lattice::Cost;
 
 pub(super) type Word<L> = <<L as Lanes>::Cells as Semiring>::Word;
 
-pub(super) trait Lanes: Copy {
+pub(super) trait Lanes: Copy + Send {
     type Cells: Semiring;
     /// Cells in a block. Reading one touches at most `PADDING` words from that of its first cell.
     const WIDTH: usize;

@@ -14,6 +14,7 @@ mod lanes;
 mod rows;
 #[cfg(test)]
 mod tests;
+mod workload;
 
 use crate::deadline::{Deadline, OutOfTime};
 use crate::grammar::{NormalForm, Symbol};
@@ -21,6 +22,7 @@ use crate::lattice::{Cost, FORBIDDEN, Lattice};
 use crate::{Error, Result};
 pub use kernel::Kernel;
 use rows::{Boolean, MinPlus, Rows, Semiring};
+pub use workload::Workload;
 
 /// The most memory that one tensor may take.
 const BYTE_LIMIT: usize = 1 << 30;
@@ -56,7 +58,7 @@ impl Tensor {
         budget: Cost,
         deadline: &Deadline,
     ) -> Result<Self, OutOfTime> {
-        Self::fill_with(Kernel::best(), form, lattice, budget, deadline)
+        Self::fill_with(Kernel::fastest(lattice.len()), form, lattice, budget, deadline)
     }
 
     pub(crate) fn fill_with(

@@ -9,7 +9,7 @@ use crate::lattice::{Cost, FORBIDDEN};
 pub(super) const PADDING: usize = 64;
 
 pub(super) trait Semiring {
-    type Word: Copy;
+    type Word: Copy + Sync;
     const CELLS_PER_WORD: usize;
     /// A word of cells that no derivation reaches.
     const UNREACHED: Self::Word;

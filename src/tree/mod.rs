@@ -50,6 +50,14 @@ impl Tree {
         self.is_token
     }
 
+    /// Gives the tokens new texts, left to right.
+    pub(crate) fn respell(&mut self, texts: &mut impl Iterator<Item = String>) {
+        if self.is_token {
+            self.label = texts.next().unwrap_or_default();
+        }
+        self.children.iter_mut().for_each(|child| deeper(|| child.respell(texts)));
+    }
+
     /// The tokens, left to right.
     pub(crate) fn tokens(&self) -> Vec<&str> {
         let (mut tokens, mut pending) = (Vec::new(), vec![self]);

@@ -171,7 +171,7 @@ fn run_in_order(targets: &[Target], job: &Job<'_>, threads: usize, mut finish: i
     });
 }
 
-fn fixer_for<'f, 'a>(fixers: &'f mut Vec<Fixer<'a>>, language: &'a Language) -> &'f mut Fixer<'a> {
+pub(super) fn fixer_for<'f, 'a>(fixers: &'f mut Vec<Fixer<'a>>, language: &'a Language) -> &'f mut Fixer<'a> {
     let known = fixers.iter().position(|fixer| std::ptr::eq(fixer.language(), language));
     fixers.extend(known.is_none().then(|| Fixer::new(language)));
     let at = known.unwrap_or(fixers.len() - 1);
@@ -220,7 +220,7 @@ impl Tally {
         if self.unusable > 0 {
             line += &format!("; {} could not be used", counted(self.unusable, "file"));
         }
-        let kernel = if action.is_some() { format!(", {} kernel", Kernel::best().name()) } else { String::new() };
+        let kernel = if action.is_some() { format!(", {} kernel", Kernel::fastest(0).name()) } else { String::new() };
         format!("{line} {NOTE}({:.1} ms{kernel}){NOTE:#}\n", began.elapsed().as_secs_f64() * 1000.0)
     }
 }

@@ -29,14 +29,14 @@ pub(super) fn gather(paths: &[PathBuf], flags: &LanguageFlags, threads: usize) -
                 Err(cause) if !super::is_stdin(path) => Error::new(cause.to_string()),
                 _ => Error::new("its language is not known; give --lang NAME or --grammar FILE"),
             };
-            let language = if chosen.is_some() { chosen.clone() } else { finder.language_of(path)? };
+            let language = if chosen.is_some() { chosen.clone() } else { finder.language_of(path, true)? };
             targets.push(Target { path: path.clone(), language: language.ok_or_else(unknown) });
             continue;
         }
         for (file, failure) in walk(path, threads) {
             let language = match (failure, &chosen) {
                 (Some(failure), _) => Some(Err(failure)),
-                (None, None) => finder.language_of(&file)?.map(Ok),
+                (None, None) => finder.language_of(&file, false)?.map(Ok),
                 (None, Some(chosen)) => {
                     let manifest = &chosen.manifest;
                     (manifest.covers(&file) || (manifest.extensions.is_empty() && !is_ours(&file)))

@@ -6,7 +6,7 @@ use std::time::Instant;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::flags::{load_further, search_options};
+use super::flags::load_further;
 use super::formula::{self, Mode, ProofFlags, reporting};
 use super::print::{or_epsilon, report, settled};
 use crate::cli::flags::{Format, SearchFlags};
@@ -64,7 +64,7 @@ impl Flags {
             let start = self.start.as_deref();
             let (first, second) = (grammars::load(paths[0], start)?, load_further(paths[1], start)?);
             let formula = |options: &Options| Formula::compare(&first, &second, self.max_length, options);
-            let options = search_options(&self.search);
+            let options = self.search.options();
             if mode == Mode::Encode {
                 return formula::print(&formula(&options)?);
             }
@@ -86,7 +86,7 @@ impl Flags {
         reporting(self.format, path, |began| {
             let grammar = grammars::load(path, self.start.as_deref())?;
             let formula = |options: &Options| Formula::ambiguity(&grammar, self.max_length, options);
-            let options = search_options(&self.search);
+            let options = self.search.options();
             if mode == Mode::Encode {
                 return formula::print(&formula(&options)?);
             }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::cli::flags::SearchFlags;
-use crate::cli::{grammars, interrupt};
+use crate::cli::grammars;
 use crate::query::Sampling;
 use crate::{Constraint, Engine, Grammar, Options, Result};
 
@@ -44,18 +44,6 @@ pub(super) fn load_further(path: &Path, start: Option<&str>) -> Result<Grammar> 
     match start.filter(|start| grammar.nonterminal(start).is_some()) {
         Some(start) => grammar.with_start(start),
         None => Ok(grammar),
-    }
-}
-
-/// The options that every query has.
-pub(super) fn search_options(search: &SearchFlags) -> Options {
-    Options {
-        top: search.limit(),
-        solver: search.solver,
-        seed: search.seed,
-        timeout: search.timeout(),
-        cancelled: Some(interrupt::flag()),
-        ..Options::default()
     }
 }
 
@@ -108,11 +96,6 @@ impl EngineFlags {
     pub(super) fn options(&self, search: &SearchFlags) -> Options {
         let sampling =
             |draws| Sampling { draws: draws as usize, weights: self.weight.clone(), edit_weight: self.edit_weight };
-        Options {
-            count: self.count,
-            engine: self.engine,
-            sampling: self.sample.map(sampling),
-            ..search_options(search)
-        }
+        Options { count: self.count, engine: self.engine, sampling: self.sample.map(sampling), ..search.options() }
     }
 }

@@ -3,7 +3,6 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use super::flags::search_options;
 use super::formula::{self, Mode, ProofFlags, reporting};
 use super::print::{report, settled, summary};
 use crate::cli::files;
@@ -69,7 +68,7 @@ impl SynthArgs {
             let text = files::read_text(&self.grammar)?;
             let (accept, reject) = (read(&self.accept)?.concat(), read(&self.reject)?.concat());
             let examples = Examples { accept, reject, start: self.start.clone() };
-            let options = Options { radius: self.radius, ..search_options(&self.search) };
+            let options = Options { radius: self.radius, ..self.search.options() };
             let encode = if self.repair { Formula::repair_rules } else { Formula::fill_rules };
             let formula = |options: &Options| encode(&examples, &text, options).map_err(in_file);
             if mode == Mode::Encode {

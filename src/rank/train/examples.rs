@@ -12,6 +12,12 @@ const EDIT_LIMIT: usize = 12;
 /// The most tokens that two texts are lined up over.
 const TOKEN_LIMIT: usize = 400;
 
+/// One large file should not outweigh many small ones, unless there is little else.
+const SNIPPETS_A_FILE: usize = 60;
+
+const FEW_SNIPPETS: usize = 1000;
+const CUTTINGS: usize = 8;
+
 /// One line of a training file: source text, or the names of its tokens between spaces.
 #[derive(Clone, Debug, serde::Deserialize)]
 #[serde(untagged, expecting = "a pair needs `broken` and `fixed`, or `broken_tokens` and `fixed_tokens`")]
@@ -80,7 +86,7 @@ impl Example {
 }
 
 /// Some text with these tokens.
-fn spell(language: &Language, names: &str) -> String {
+pub(crate) fn spell(language: &Language, names: &str) -> String {
     let (mut text, mut depth) = (String::new(), 0usize);
     for name in names.split_whitespace() {
         let terminal = language.grammar().terminal(name).map(|kind| language.terminal(kind));
@@ -141,17 +147,22 @@ fn align(language: &Language, (old_text, old): (&str, &[Token]), (new_text, new)
 }
 
 /// Up to `limit` short valid texts, cut from valid files.
-pub(super) fn snippets(
+pub(crate) fn snippets(
     fixer: &mut Fixer<'_>,
     files: &[String],
     limit: usize,
     random: &mut fastrand::Rng,
 ) -> Vec<String> {
-    let mut snippets = files
-        .iter()
-        .flat_map(|file| fixer.snippets(file, limit.div_ceil(files.len()) * 3, random))
-        .unique()
-        .collect_vec();
+    let mut snippets = Vec::new();
+    // Cutting again at other places makes more of a small corpus.
+    for _ in 0..CUTTINGS {
+        if snippets.len() < limit.min(FEW_SNIPPETS) {
+            let cut = files
+                .iter()
+                .flat_map(|file| fixer.snippets(file, limit.div_ceil(files.len()).max(SNIPPETS_A_FILE), random));
+            snippets = snippets.into_iter().chain(cut).unique().collect();
+        }
+    }
     random.shuffle(&mut snippets);
     snippets.truncate(limit);
     snippets

@@ -13,7 +13,7 @@ use crate::source::edit::{Edit, apply, put_in_order};
 use crate::source::lexer::{Ending, Token};
 use crate::{Fixer, Language};
 
-/// With this many real slips, they are half of those injected.
+/// With this many real slips, they are nearly half of those injected. However many there are, a sixth stay general.
 const HALF_REAL: usize = 300;
 
 struct Slip {
@@ -77,7 +77,7 @@ impl<'a> Injector<'a> {
         let tokens = self.language.lexer.scan(text, Ending::Closed).tokens;
         let mut edits = Vec::new();
         for _ in 0..1 + usize::from(random.u8(..6) == 0) {
-            let is_real = random.usize(..self.slips.len() + HALF_REAL) >= HALF_REAL;
+            let is_real = random.usize(..self.slips.len() + HALF_REAL) >= HALF_REAL + self.slips.len() / 6;
             edits.extend((0..20).find_map(|_| {
                 if is_real { self.real(text, &tokens, random) } else { self.general(text, &tokens, random) }
             })?);
@@ -121,7 +121,7 @@ impl<'a> Injector<'a> {
             | (0..=5, Class::Operator, _)
             | (0..=3, Class::Keyword, _)
             | (0, ..) => apart(text, token.range(), ""),
-            (4..=11, Class::Keyword, _) if old.is_ascii() && old.len() > 1 => {
+            (4..=11 | 13..=15 | 17..=19, Class::Keyword, _) if old.is_ascii() && old.len() > 1 => {
                 let (mut letters, place) = (old.as_bytes().to_vec(), random.usize(..old.len() - 1));
                 match random.u8(..4) {
                     0 => letters.swap(place, place + 1),

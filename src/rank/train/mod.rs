@@ -14,29 +14,42 @@ use rayon::prelude::*;
 
 use super::costs::{Outputs, outputs, position_features};
 use super::facts::words;
-use super::language_model::contexts;
+use super::language_model::{contexts, name_class, softmaxes};
 use super::model::{Calibration, Parts};
-use super::{Action, RepairModel};
+use super::{Action, RepairModel, syntax};
 use crate::deadline::Deadline;
 use crate::source::lexer::Ending;
 use crate::{Error, Fixer, Language, Result};
-pub(crate) use examples::{Example, Pair};
+pub(crate) use examples::{Example, Pair, snippets, spell};
 pub(crate) use inject::Injector;
-use trainer::{Trainer, Vocabulary};
+use trainer::{Rates, Trainer, Vocabulary};
 
 const FOLDS: usize = 4;
 /// Injected errors make up the reranker's examples to this many.
-const LEAST_EXAMPLES: usize = 4000;
+const LEAST_EXAMPLES: usize = 3000;
+/// These many general slips are always added, so that mistakes which the pairs happen to lack are still known.
+const GENERAL_EXAMPLES: usize = 1000;
 /// The most pieces of valid files that are used.
-const SNIPPET_LIMIT: usize = 60_000;
+const SNIPPET_LIMIT: usize = 120_000;
+/// The edit model gains less from them than the language model does, and takes longer over each.
+const EDIT_SNIPPET_LIMIT: usize = 50_000;
 /// Hidden units and most rows of the edit model, then of the language model.
-const EDIT_SIZE: (usize, usize) = (48, 26_000);
-const LANGUAGE_SIZE: (usize, usize) = (48, 24_000);
+const EDIT_SIZE: (usize, usize) = (48, 20_000);
+const LANGUAGE_SIZE: (usize, usize) = (64, 35_000);
+
+const RATES: Rates = Rates { embeddings: 0.07, layers: 0.007 };
 
 #[derive(Default)]
 pub(crate) struct Corpus {
     pub(crate) pairs: Vec<Pair>,
     pub(crate) valid: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Settings {
+    pub(crate) seed: u64,
+    /// If given, a PCFG with subtrees this deep is learned too, for the reranker.
+    pub(crate) pcfg_depth: Option<u8>,
 }
 
 /// Figures by cross-validation: over the real pairs if there are any, else over injected errors.
@@ -57,9 +70,17 @@ pub(crate) struct Report {
     /// The share of first suggestions with a confidence of 0.9 or more, and how often those were right.
     pub(crate) confident: f64,
     pub(crate) confident_right: f64,
-    /// For each pair that was missed, its index and the first suggestion.
     #[serde(skip)]
-    pub(crate) misses: Vec<(usize, Option<String>)>,
+    pub(crate) misses: Vec<Miss>,
+}
+
+/// A pair whose fix was not the first suggestion.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Miss {
+    pub(crate) pair: usize,
+    /// The place of the fix among the suggestions, from 1.
+    pub(crate) rank: Option<usize>,
+    pub(crate) first: Option<String>,
 }
 
 /// The number of times that `progress` is called.
@@ -75,7 +96,7 @@ struct Learners {
 pub(crate) fn train(
     language: &Language,
     corpus: &Corpus,
-    seed: u64,
+    Settings { seed, pcfg_depth }: Settings,
     deadline: &Deadline,
     progress: &(dyn Fn() + Sync),
 ) -> Result<(RepairModel, Report)> {
@@ -88,11 +109,12 @@ pub(crate) fn train(
         .filter_map(|(index, pair)| Example::from_pair(&mut fixer, pair, Some(index)))
         .collect_vec();
     let real = examples.len();
-    let snippets = examples::snippets(&mut fixer, &corpus.valid, SNIPPET_LIMIT, &mut random);
+    let snippets = snippets(&mut fixer, &corpus.valid, SNIPPET_LIMIT, &mut random);
     let injector = Injector::new(language, &examples);
     let fixed = examples.iter().filter(|example| example.is_spelt).map(|example| example.fixed.clone()).collect_vec();
     let sources = if snippets.is_empty() { &fixed } else { &snippets };
     examples.extend(injector.examples(&mut fixer, sources, LEAST_EXAMPLES.saturating_sub(real), &mut random));
+    examples.extend(Injector::new(language, &[]).examples(&mut fixer, sources, GENERAL_EXAMPLES, &mut random));
     if examples.len() < 2 * FOLDS {
         return Err(Error::new(format!(
             "too little to learn from: give valid {} files, or pairs whose `broken` side does not parse and whose `fixed` side does",
@@ -107,7 +129,7 @@ pub(crate) fn train(
     let all_outside = outside.iter().collect_vec();
     let Learners { edits, language: tokens } = &mut base;
     rayon::join(
-        || learn_edits(edits, language, &all_outside, 1, 1.0),
+        || learn_edits(edits, language, &all_outside[..all_outside.len().min(EDIT_SNIPPET_LIMIT)], 1, 1.0),
         || learn_language(tokens, language, &all_outside, 2, 1.0),
     );
     progress();
@@ -117,7 +139,11 @@ pub(crate) fn train(
     let learn = |fold: usize| {
         deadline.check().map_err(|_| Error::new("training was stopped"))?;
         let inside = examples.iter().filter(|example| fold_of(example) != fold).collect_vec();
-        let model = base.clone().specialise(language, &injector, &inside, seed)?;
+        let texts = || inside.iter().map(|example| example.fixed_tokens.iter().map(|token| token.kind).collect());
+        let pcfg =
+            pcfg_depth.map(|depth| syntax::train(language, texts(), depth)).transpose()?.map(|pcfg| pcfg.to_bytes());
+        let model =
+            RepairModel::new(Parts { pcfg, ..base.clone().specialise(language, &injector, &inside, seed) }, language)?;
         progress();
         let held_out = examples.iter().filter(|example| fold_of(example) == fold);
         let mut fixer = Fixer::with_model(language, Some(&model));
@@ -141,7 +167,7 @@ impl Learners {
     fn new(language: &Language, groups: &[&Vec<Example>], seed: u64) -> Self {
         let (mut edit_features, mut language_features, mut list) =
             (Vocabulary::default(), Vocabulary::default(), Vec::new());
-        for (group, weight) in groups.iter().zip([1, 4]) {
+        for (group, weight) in groups.iter().zip([1, 10]) {
             for example in group.iter() {
                 let facts = example.facts(language);
                 for at in 0..=facts.words.len() {
@@ -159,11 +185,12 @@ impl Learners {
         }
         let terminals = language.grammar().terminal_count();
         Self {
-            edits: Trainer::new(edit_features.commonest(EDIT_SIZE.1, 40), EDIT_SIZE.0, outputs(terminals), seed),
+            edits: Trainer::new(edit_features.commonest(EDIT_SIZE.1, 60), EDIT_SIZE.0, outputs(terminals), RATES, seed),
             language: Trainer::new(
                 language_features.commonest(LANGUAGE_SIZE.1, 12),
                 LANGUAGE_SIZE.0,
-                terminals + 1,
+                softmaxes(terminals)[1].end,
+                RATES,
                 seed,
             ),
         }
@@ -176,20 +203,17 @@ impl Learners {
         injector: &Injector<'_>,
         examples: &[&Example],
         seed: u64,
-    ) -> Result<RepairModel> {
+    ) -> Parts<'static> {
         let fixed =
             examples.iter().filter(|example| example.is_spelt).map(|example| example.fixed.clone()).collect_vec();
         let injected =
             injector.examples(&mut Fixer::new(language), &fixed, 2 * fixed.len(), &mut fastrand::Rng::with_seed(seed));
         learn_edits(&mut self.edits, language, &injected.iter().chain(examples.iter().copied()).collect_vec(), 1, 0.7);
         learn_edits(&mut self.edits, language, examples, 3, 0.7);
-        learn_language(&mut self.language, language, examples, 2, 0.5);
+        learn_language(&mut self.language, language, examples, 4, 0.5);
         let terminals = language.grammar().terminals().map(|kind| language.grammar().name(kind).to_owned()).collect();
         let (edits, tokens) = (self.edits.finish(), self.language.finish());
-        RepairModel::new(
-            Parts { terminals, edits, language: tokens, reranker: None, calibration: Calibration::default() },
-            language,
-        )
+        Parts { terminals, edits, language: tokens, reranker: None, calibration: Calibration::default(), pcfg: None }
     }
 }
 
@@ -219,15 +243,19 @@ fn learn_edits(trainer: &mut Trainer, language: &Language, examples: &[&Example]
 }
 
 fn learn_language(trainer: &mut Trainer, language: &Language, examples: &[&Example], epochs: usize, pace: f32) {
-    let end = language.grammar().terminal_count();
+    let [kinds, names] = softmaxes(language.grammar().terminal_count());
     let mut list = Vec::new();
     trainer.epochs(examples, epochs, pace, 0.1, |trainer, example| {
-        for (context, kind) in
+        for (context, word) in
             contexts(&words(language, &example.fixed, &example.fixed_tokens, example.is_spelt), Ending::Closed)
         {
             list.clear();
             context.features(&mut list);
-            trainer.classify(&list, &[(0..end + 1, kind.map_or(end, |kind| kind.index()))]);
+            let kind = (kinds.clone(), word.map_or(kinds.end - 1, |word| word.kind.index()));
+            match word.and_then(name_class) {
+                Some(class) => trainer.classify(&list, &[kind, (names.clone(), names.start + class)]),
+                None => trainer.classify(&list, &[kind]),
+            }
         }
     });
 }

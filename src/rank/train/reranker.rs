@@ -3,19 +3,27 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::trainer::{Pass, Trainer, Vocabulary};
-use super::{Example, Report};
+use super::trainer::{Pass, Rates, Trainer, Vocabulary};
+use super::{Example, Miss, Report};
 use crate::Fixer;
 use crate::rank::RepairModel;
 use crate::rank::model::Calibration;
 use crate::rank::network::{Feature, Network, exp, log_sum_exp};
-use crate::rank::rerank::{calibrated, list_features, scores};
+use crate::rank::rerank::{list_features, scores};
 
 const WIDTH: usize = 32;
-const ROWS: usize = 24_000;
-const EPOCHS: usize = 4;
+const ROWS: usize = 16_000;
+const EPOCHS: usize = 3;
+const RATES: Rates = Rates { embeddings: 0.15, layers: 0.003 };
 /// Where real pairs are few among injected errors, each is seen up to this many times an epoch.
 const MOST_REPEATS: usize = 6;
+
+/// Suggestions with at least this confidence must be right more often than that: they are the ones that get applied
+/// unseen. The margin is for new text, on which the rate will vary.
+const CONFIDENT: f32 = 0.9;
+const CONFIDENT_RIGHT: f32 = 0.935;
+/// The first suggestion is nearly always among this many of the cheapest, so only those are rendered for a report.
+const RENDERED: usize = 30;
 
 /// The candidates for one example.
 pub(super) struct List<'a> {
@@ -35,8 +43,10 @@ impl<'a> List<'a> {
         let right = found.kinds().position(|kinds| kinds == wanted);
         let features = list_features(fixer.language(), model, &found.proposals());
         let is_measured = example.pair.is_some() && example.is_spelt;
-        let texts =
-            (0..features.len() - 1).filter(|_| is_measured).map(|at| found.text(fixer.language(), at)).collect();
+        let texts = (0..features.len() - 1)
+            .filter(|&at| is_measured && at < RENDERED)
+            .map(|at| found.text(fixer.language(), at))
+            .collect();
         Self {
             example,
             fold,
@@ -60,13 +70,13 @@ fn fit(lists: &[&List<'_>], seed: u64) -> Network<'static> {
         vocabulary
             .count(telling.flat_map(|(_, features)| features.iter().copied()).unique_by(|feature| feature.key), 1);
     }
-    let mut trainer = Trainer::new(vocabulary.commonest(ROWS, 4), WIDTH, 1, seed);
+    let mut trainer = Trainer::new(vocabulary.commonest(ROWS, 10), WIDTH, 1, RATES, seed);
     let real = lists.iter().filter(|list| list.example.pair.is_some()).count();
     let repeats = ((lists.len() - real) / real.max(1)).clamp(1, MOST_REPEATS);
     let repeated =
         lists.iter().flat_map(|&list| std::iter::repeat_n(list, if list.example.pair.is_some() { repeats } else { 1 }));
     let mut passes: Vec<Pass> = Vec::new();
-    trainer.epochs(&repeated.collect_vec(), EPOCHS, 1.0, 0.3, |trainer, list| {
+    trainer.epochs(&repeated.collect_vec(), EPOCHS, 1.0, 0.2, |trainer, list| {
         passes.resize_with(passes.len().max(list.features.len()), Pass::default);
         let mask = trainer.mask();
         list.features.iter().zip(&mut passes).for_each(|(features, pass)| trainer.forward(features, mask, pass));
@@ -89,32 +99,57 @@ pub(super) fn learn(lists: &[List<'_>], folds: usize, seed: u64) -> (Network<'st
     (networks.swap_remove(folds), calibration, report(&scored, calibration))
 }
 
-/// The calibration under which the held-out fixes are likeliest.
+/// The first suggestion's confidence, and whether it is right.
+fn first(list: &List<'_>, scores: &[f32], calibration: Calibration) -> Option<(f32, bool)> {
+    let probabilities = calibration.probabilities(scores.to_vec());
+    let best = probabilities.iter().position_min_by(|a, b| b.total_cmp(a))?;
+    Some((probabilities[best], best == list.right))
+}
+
+/// The sharpness and doubt under which the held-out fixes are likeliest, and the highest ceiling that keeps the
+/// promise of [`CONFIDENT`].
 fn calibrate(scored: &[(&List<'_>, Vec<f32>)]) -> Calibration {
     let loss = |calibration: Calibration| {
         let each = scored.iter().map(|(list, scores)| {
-            let scores = calibrated(scores.clone(), calibration);
+            let scores = calibration.logits(scores.clone());
             f64::from(log_sum_exp(&scores) - scores[list.right])
         });
         (each.sum::<f64>(), calibration)
     };
-    let grid = (10..=28)
-        .cartesian_product(-4..=4)
-        .map(|(sharpness, doubt)| Calibration { sharpness: sharpness as f32 / 20.0, doubt: doubt as f32 / 4.0 });
-    grid.map(loss).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, calibration)| calibration).unwrap_or_default()
+    let at = |(sharpness, doubt): (i8, i8)| Calibration {
+        sharpness: f32::from(sharpness) / 20.0,
+        doubt: f32::from(doubt) / 4.0,
+        ceiling: 1.0,
+    };
+    let grid = (6..=28).cartesian_product(-4..=4).map(at).map(loss);
+    let best = grid.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, calibration)| calibration).unwrap_or_default();
+    let keeps_promise = |&calibration: &Calibration| {
+        let confident = confident(scored, calibration);
+        confident.iter().filter(|&&right| right).count() as f32 >= CONFIDENT_RIGHT * confident.len() as f32
+    };
+    (0..=20u8)
+        .map(|step| Calibration { ceiling: 0.995 - f32::from(step) / 200.0, ..best })
+        .find(keeps_promise)
+        .unwrap_or(best)
+}
+
+/// For each first suggestion that is confident, whether it is right.
+fn confident(scored: &[(&List<'_>, Vec<f32>)], calibration: Calibration) -> Vec<bool> {
+    let firsts = scored.iter().filter_map(|(list, scores)| first(list, scores, calibration));
+    firsts.filter(|&(confidence, _)| confidence >= CONFIDENT).map(|(_, right)| right).collect()
 }
 
 fn report(scored: &[(&List<'_>, Vec<f32>)], calibration: Calibration) -> Report {
-    let (mut ranks, mut confident, mut misses) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut ranks, confident, mut misses) = (Vec::new(), confident(scored, calibration), Vec::new());
     for (list, scores) in scored {
-        let scores = calibrated(scores.clone(), calibration);
         let order = (0..scores.len() - 1).sorted_by(|&a, &b| scores[b].total_cmp(&scores[a])).collect_vec();
         let rank = order.iter().position(|&at| at == list.right);
-        if order.first().is_some_and(|&first| exp(scores[first] - log_sum_exp(&scores)) >= 0.9) {
-            confident.push(rank == Some(0));
-        }
         let first = || order.iter().find_map(|&at| list.texts.get(at)?.clone());
-        misses.extend(list.example.pair.filter(|_| rank != Some(0)).map(|pair| (pair, first())));
+        misses.extend(list.example.pair.filter(|_| rank != Some(0)).map(|pair| Miss {
+            pair,
+            rank: rank.map(|rank| rank + 1),
+            first: first(),
+        }));
         ranks.push(rank);
     }
     let share = |count: usize, of: usize| (count as f64 / of.max(1) as f64 * 1e4).round() / 1e4;

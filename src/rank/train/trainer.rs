@@ -3,14 +3,20 @@
 use std::ops::Range;
 
 use itertools::Itertools;
+use multiversion::multiversion;
 use rustc_hash::FxHashMap;
 
-use crate::rank::network::{Feature, LINEAR_UNITS, Layers, Network, add_scaled, exp, log_sum_exp};
+use crate::rank::network::{BLOCK, Feature, LINEAR_UNITS, Layers, Network, add_scaled, exp, log_sum_exp};
 
-const EMBEDDING_RATE: f32 = 0.05;
-const LAYER_RATE: f32 = 0.01;
 /// A step whose gradient is smaller than this is skipped. Most positions are easy, so that saves most of the time.
 const NEGLIGIBLE: f32 = 2e-3;
+
+/// Learning rates at full pace.
+#[derive(Clone, Copy)]
+pub(super) struct Rates {
+    pub(super) embeddings: f32,
+    pub(super) layers: f32,
+}
 
 /// Counts features, to choose those that get a row.
 #[derive(Default)]
@@ -44,13 +50,14 @@ pub(super) struct Trainer {
     history: Vec<f32>,
     layers: Layers,
     random: fastrand::Rng,
+    rates: Rates,
     pace: f32,
     dropout: f32,
     pass: Pass,
 }
 
 impl Trainer {
-    pub(super) fn new(keys: Vec<u32>, width: usize, outputs: usize, seed: u64) -> Self {
+    pub(super) fn new(keys: Vec<u32>, width: usize, outputs: usize, rates: Rates, seed: u64) -> Self {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut noise = |count: usize, size: f32| (0..count).map(|_| (random.f32() * 2.0 - 1.0) * size).collect_vec();
         let layers = Layers {
@@ -66,6 +73,7 @@ impl Trainer {
             layers,
             random,
             pace: 1.0,
+            rates,
             dropout: 0.0,
             pass: Pass::default(),
         }
@@ -102,15 +110,15 @@ impl Trainer {
     /// is not 1, are never hidden.
     pub(super) fn forward(&self, features: &[Feature], mut is_dropped: impl FnMut(u32) -> bool, pass: &mut Pass) {
         pass.rows.clear();
-        pass.hidden.clone_from(&self.layers.hidden_bias);
         for &Feature { key, value } in features {
             if let Some(&row) = self.row_of.get(&key).filter(|_| value != 1.0 || !is_dropped(key)) {
                 let value = if value == 1.0 { 1.0 / (1.0 - self.dropout) } else { value };
-                add_scaled(&mut pass.hidden, value, &self.embeddings[row * self.width()..][..self.width()]);
                 pass.rows.push((row, value));
             }
         }
-        self.layers.finish(&mut pass.hidden, &mut pass.outputs);
+        sum_rows(self, pass);
+        Layers::rectify(&mut pass.hidden);
+        self.layers.outputs(&pass.hidden, 0..self.layers.output_bias.len(), &mut pass.outputs);
     }
 
     /// A choice of features to hide that is the same for every pass that uses it.
@@ -124,22 +132,7 @@ impl Trainer {
         if gradient.iter().all(|slope| slope.abs() < NEGLIGIBLE) {
             return;
         }
-        let (width, rate) = (self.width(), LAYER_RATE * self.pace);
-        let mut hidden = vec![0.0; width];
-        for (unit, weights) in self.layers.weights.chunks_exact_mut(gradient.len()).enumerate() {
-            if unit < LINEAR_UNITS || pass.hidden[unit] > 0.0 {
-                hidden[unit] = dot(weights, gradient);
-                add_scaled(weights, -rate * pass.hidden[unit], gradient);
-            }
-        }
-        add_scaled(&mut self.layers.output_bias, -rate, gradient);
-        add_scaled(&mut self.layers.hidden_bias, -rate, &hidden);
-        let size = dot(&hidden, &hidden) / width as f32;
-        for &(row, value) in &pass.rows {
-            self.history[row] += size * value * value;
-            let step = EMBEDDING_RATE * self.pace * value / (self.history[row] + 0.1).sqrt();
-            add_scaled(&mut self.embeddings[row * width..][..width], -step, &hidden);
-        }
+        step_back(self, pass, gradient);
     }
 
     /// One step of cross-entropy. Each target is a softmax's range of outputs, and the right one among them.
@@ -162,10 +155,39 @@ impl Trainer {
     }
 }
 
-/// In eight running sums, so that it vectorises.
+#[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
+fn step_back(trainer: &mut Trainer, pass: &Pass, gradient: &[f32]) {
+    let (width, rate) = (trainer.width(), trainer.rates.layers * trainer.pace);
+    let mut hidden = vec![0.0; width];
+    for (unit, weights) in trainer.layers.weights.chunks_exact_mut(gradient.len()).enumerate() {
+        if unit < LINEAR_UNITS || pass.hidden[unit] > 0.0 {
+            hidden[unit] = dot(weights, gradient);
+            add_scaled(weights, -rate * pass.hidden[unit], gradient);
+        }
+    }
+    add_scaled(&mut trainer.layers.output_bias, -rate, gradient);
+    add_scaled(&mut trainer.layers.hidden_bias, -rate, &hidden);
+    let size = dot(&hidden, &hidden) / width as f32;
+    for &(row, value) in &pass.rows {
+        trainer.history[row] += size * value * value;
+        let step = trainer.rates.embeddings * trainer.pace * value / (trainer.history[row] + 0.1).sqrt();
+        add_scaled(&mut trainer.embeddings[row * width..][..width], -step, &hidden);
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
+fn sum_rows(trainer: &Trainer, pass: &mut Pass) {
+    pass.hidden.clone_from(&trainer.layers.hidden_bias);
+    for &(row, value) in &pass.rows {
+        add_scaled(&mut pass.hidden, value, &trainer.embeddings[row * trainer.width()..][..trainer.width()]);
+    }
+}
+
+/// In several running sums, so that it vectorises.
+#[inline(always)]
 fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
+    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<BLOCK>(), b.as_chunks::<BLOCK>());
+    let mut sums = [0.0; BLOCK];
     for (a, b) in a_chunks.iter().zip(b_chunks) {
         sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
     }

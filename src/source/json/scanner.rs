@@ -100,7 +100,7 @@ impl<'a> Scanner<'a> {
         let start = self.text[..self.at].trim_end_matches([' ', '\t']).len();
         let ends_line = self.text[end..].starts_with(['\n', '\r']);
         let is_alone = ends_line && (start == 0 || self.text[..start].ends_with(['\n', '\r']));
-        let taken = self.scan.flaws.last().map_or(0, |last| last.end).min(self.at);
+        let taken = self.scan.flaws.last().map(|last| last.end).filter(|&end| end <= self.at).unwrap_or(0);
         self.at = if is_alone { next_line(self.text, end) } else { end };
         self.scan.flaws.push(mistake.replace(start.max(taken)..self.at, ""));
     }

@@ -42,7 +42,7 @@ impl Scanner<'_> {
     /// Reads through the closing quote; or gives the place where one is missing.
     fn string_body(&mut self, opening: char) -> Option<usize> {
         let (body, straight) = (self.at, straight_quote(opening).unwrap_or(opening));
-        let mut may_span_lines = false;
+        let (mut may_span_lines, mut in_quotation) = (false, false);
         loop {
             let is_ordinary = |byte: &&u8| {
                 !matches!(byte, b'"' | b'\\' | ..b' ') && (opening == '"' || (**byte != b'\'' && **byte < 0x80))
@@ -52,11 +52,13 @@ impl Scanner<'_> {
             let Some(c) = next else { return (self.ending == Ending::Closed).then_some(at) };
             self.at += c.len_utf8();
             let is_quote = c == straight || (opening != straight && straight_quote(c) == Some(straight));
-            if is_quote && !self.ends_string(self.at) {
-                if let Some(end) = self.missing_before(body, at) {
+            if is_quote && (in_quotation || !self.ends_string(self.at)) {
+                if let Some(end) = self.missing_before(body, at).filter(|_| !in_quotation) {
                     return Some(end);
                 }
                 if self.has_later_end(self.at, c) {
+                    // A quote that opens a word has a partner, whatever follows that.
+                    in_quotation = !in_quotation && (at == body || self.text[..at].ends_with([' ', '(', '=']));
                     self.scan.flaws.extend((c == '"').then(|| INNER.insert(at, "\\")));
                     continue;
                 }
@@ -114,6 +116,7 @@ impl Scanner<'_> {
         let Some((at, next)) = self.next_visible(after) else { return true };
         match next {
             b':' | b'}' | b']' => true,
+            _ if self.structure.expects_key() && !next.is_ascii_alphabetic() && next != b'"' => true,
             b',' => self.next_visible(at + 1).is_none_or(|(at, _)| self.starts_item(at)),
             b'/' => matches!(self.text.as_bytes().get(at + 1), Some(b'/' | b'*')),
             // Two quotes in a row close an inner quotation and then the string.

@@ -10,6 +10,8 @@ static EXTRA_COMMA: Mistake = Mistake::new("extra-comma", 97, "a comma with no v
 static CUT_OFF: Mistake = Mistake::new("cut-off", 90, "the document ends before its brackets close").spanning_lines();
 static SEQUENCE: Mistake =
     Mistake::new("sequence", 85, "several documents in a row; they need an array").spanning_lines();
+static UNCLOSED_ARRAY: Mistake = Mistake::new("unclosed-array", 92, "missing `]`");
+static UNCLOSED_OBJECT: Mistake = Mistake::new("unclosed-object", 92, "missing `}`");
 static OUTDENTED: Mistake = Mistake::new("outdented", 90, "the indentation shows that a bracket should close here");
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,6 +75,7 @@ impl Scanner<'_> {
         {
             self.supply_comma(token, mark);
         }
+        self.supply_closer(token, mark);
         let (structure, flaws) = (&mut self.structure, &mut self.scan.flaws);
         let (expecting, comma) = (structure.expecting, structure.comma.take());
         let follows_opener = || {
@@ -131,6 +134,28 @@ impl Scanner<'_> {
         self.structure.expecting = self.structure.after_comma();
     }
 
+    /// After a comma, a key among the plain values of an array, or an object among the members of an array's object,
+    /// belongs one level up. In an indented document the indentation knows better.
+    fn supply_closer(&mut self, token: Token, mark: u8) {
+        let (Some(_), [.., (outer, _), (inner, opened)]) = (self.structure.comma, &self.structure.open[..]) else {
+            return;
+        };
+        let [.., last, _] = self.scan.tokens[..] else { return };
+        let is_key = || token.kind == self.lexer.string && matches!(self.next_visible(token.end()), Some((_, b':')));
+        let fix = match (outer, inner, mark) {
+            (b'{', b'[', 0) if !self.lexer.punctuation.contains(&last.kind) && is_key() => {
+                UNCLOSED_ARRAY.insert(last.end(), "]")
+            }
+            (b'[', b'{', b'{') => UNCLOSED_OBJECT.insert(last.end(), "}"),
+            _ => return,
+        };
+        if !self.structure.is_lost && !self.text[opened + 1..].starts_with(['\n', '\r']) {
+            self.scan.flaws.push(fix);
+            self.structure.open.pop();
+            self.structure.expecting = self.structure.after_comma();
+        }
+    }
+
     /// Finishes a text that was sound up to its end.
     pub(super) fn finish(&mut self) {
         let (structure, flaws) = (&self.structure, &mut self.scan.flaws);
@@ -138,6 +163,7 @@ impl Scanner<'_> {
         let is_unsound = structure.is_lost || structure.is_nested();
         if let Some(closers) = is_unsound.then(|| close_by_indentation(self.text, &self.scan.tokens)).flatten() {
             // A bracket goes before a comma that is supplied at the same place.
+            flaws.retain(|flaw| flaw.mistake != Some(&UNCLOSED_ARRAY) && flaw.mistake != Some(&UNCLOSED_OBJECT));
             flaws.splice(..0, closers);
             return;
         }

@@ -68,15 +68,15 @@ pub(super) fn doubtful(scanned: &Scanner<'_>) -> Vec<Starts> {
     let (split, is_sure) = split_at_statements(scanned);
     let mut joined = split.clone();
     let mut statement = 0;
-    for line in 1..joined.len() {
+    for (line, starts) in joined.iter_mut().enumerate().skip(1) {
         let (before, first) = (scanned.last(line - 1), scanned.first(line));
         let goes_on = dangles(before)
             || (before == ":"
                 && !OPENS_BLOCK.contains(&scanned.first(statement))
                 && scanned.tokens_of(line - 1).len() <= 2);
-        joined[line] &= !(goes_on || matches!(first, ")" | "]" | "}" | "," | "." | "+" | "and" | "or"))
+        *starts &= !(goes_on || matches!(first, ")" | "]" | "}" | "," | "." | "+" | "and" | "or"))
             || ONLY_STARTS_STATEMENT.contains(&first);
-        statement = if joined[line] { line } else { statement };
+        statement = if *starts { line } else { statement };
     }
     (!is_sure).then(|| by_brackets(scanned)).into_iter().chain([split, joined]).unique().collect()
 }

@@ -67,7 +67,7 @@ fn unclosed(text: &str, at: usize, limit: usize) -> Vec<Vec<Edit>> {
     let end = at + 1 + text[at + 1..limit].trim_end().len();
     // The string most likely ends where only closing punctuation is left; of those, as late as parses.
     let tail = at + 1 + text[at + 1..end].trim_end_matches([')', ']', '}', ',', ':', ';', ' ']).len();
-    let late = (tail..=end).filter(|&end| end == tail || text.as_bytes()[end - 1] != b' ').take(PLACES);
+    let late = (tail..=end).rev().filter(|&close| close < end || !text[..end].ends_with(',')).take(PLACES);
     let mut rewrites = late.map(|end| vec![UNCLOSED.insert(end, quote)]).collect_vec();
     let early =
         places(text, at + 2..tail, |byte| b",)]}+%:#".contains(&byte)).map(|end| at + text[at..end].trim_end().len());

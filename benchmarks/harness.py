@@ -1,0 +1,43 @@
+"""Running and timing gramend, for the benchmarks beside this file. $GRAMEND names the binary."""
+
+import json
+import os
+import subprocess
+import sysconfig
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+GRAMEND = os.environ.get("GRAMEND", str(ROOT / "target/release/gramend"))
+LIBRARY = Path(sysconfig.get_path("stdlib"))
+Record = dict[str, Any]
+
+
+def records(text: str) -> list[Record]:
+    return [json.loads(line) for line in text.split("\n") if line]
+
+
+def output(command: Sequence[object], stdin: str = "") -> str:
+    words = [str(word) for word in command]
+    return subprocess.run(words, input=stdin.encode(), capture_output=True, check=False).stdout.decode()
+
+
+def batch(arguments: Sequence[object], texts: Sequence[str]) -> list[Record]:
+    lines = "".join(json.dumps({"input": text}) + "\n" for text in texts)
+    return records(output([GRAMEND, *arguments, "--batch", "--jobs", "1"], lines))
+
+
+def least_ms(work: Callable[..., object], *arguments: object, runs: int = 3) -> float:
+    """The wall time of the fastest of some runs."""
+    times = []
+    for _ in range(runs):
+        began = time.perf_counter()
+        work(*arguments)
+        times.append(1000 * (time.perf_counter() - began))
+    return min(times)
+
+
+def library_files() -> list[Path]:
+    return sorted(file for file in LIBRARY.rglob("*.py") if "site-packages" not in file.parts)

@@ -1,0 +1,130 @@
+"""How gramend scales: long files, an editor's edits, and a second core.
+
+usage: python3 benchmarks/scale.py
+"""
+
+import ast
+import json
+import os
+import random
+import re
+import statistics
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from harness import GRAMEND, LIBRARY, ROOT, Record, least_ms, output
+
+TRIALS = 9
+
+
+def long_file(lines: int) -> list[str]:
+    """Whole statements of the standard library, up to exactly this many lines."""
+    taken: list[str] = []
+    for file in sorted(LIBRARY.glob("[a-z]*.py")):
+        source = file.read_text(encoding="utf-8")
+        own, start = source.split("\n"), 0
+        for statement in ast.parse(source).body:
+            end = statement.end_lineno or start
+            taken += own[start:end] if len(taken) + end - start <= lines else []
+            start = end
+        if len(taken) >= lines:
+            break
+    return taken + [""] * (lines - len(taken))
+
+
+def calls(lines: list[str]) -> list[int]:
+    """Some lines that are one assignment of a call, whose last bracket can be dropped."""
+    statements = (node for node in ast.walk(ast.parse("\n".join(lines))) if isinstance(node, ast.Assign))
+    fitting = [
+        node.lineno - 1 for node in statements if re.fullmatch(r" +\w+ = [\w.]+\([^#]*\)", lines[node.lineno - 1])
+    ]
+    return random.Random(1).sample(sorted(fitting), TRIALS)
+
+
+def peak_megabytes(command: list[str]) -> float:
+    # A small shell starts the command, so that this process's own memory is not counted as the child's.
+    report = output(
+        ["/usr/bin/time", "--format", "%M", "--output", "/dev/stdout", "sh", "-c", '"$@" >/dev/null', "sh", *command]
+    )
+    return int(report.split()[-1]) / 1024
+
+
+def one_error(folder: Path) -> None:
+    for size in (5_000, 50_000):
+        lines, times, right = long_file(size), [], 0
+        command = [GRAMEND, "fix", "--jobs", "1", str(folder / "long.py")]
+        for line in calls(lines):
+            (folder / "long.py").write_text(
+                "\n".join(lines[:line] + [lines[line][:-1]] + lines[line + 1 :]), encoding="utf-8"
+            )
+            times.append(least_ms(output, command))
+            right += output([*command, "--print"]) == "\n".join(lines)
+        print(
+            f"{size} lines, one error: median {statistics.median(times):.1f} ms, most {max(times):.1f} ms,"
+            f" {peak_megabytes(command):.0f} MB; {right} of {TRIALS} restored"
+        )
+
+
+def editor() -> None:
+    lines, times, uri = long_file(2_000), [], "untitled:long"
+    with subprocess.Popen([GRAMEND, "lsp"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
+
+        def exchange(message: Record) -> Record:
+            assert server.stdin and server.stdout
+            body = json.dumps({"jsonrpc": "2.0", **message}).encode()
+            server.stdin.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
+            server.stdin.flush()
+            length = int(server.stdout.readline().split()[1])
+            return dict(json.loads(server.stdout.read(length + 2)))
+
+        exchange({"id": 1, "method": "initialize", "params": {}})
+        document = {"uri": uri, "languageId": "python", "version": 1, "text": "\n".join(lines)}
+        exchange({"method": "textDocument/didOpen", "params": {"textDocument": document}})
+        for line in calls(lines):
+            for text, errors in ((lines[line][:-1], 1), (lines[line], 0)):
+                whole_line = {"start": {"line": line, "character": 0}, "end": {"line": line, "character": 10_000}}
+                params = {
+                    "textDocument": {"uri": uri, "version": 2},
+                    "contentChanges": [{"range": whole_line, "text": text}],
+                }
+                began = time.perf_counter()
+                published = exchange({"method": "textDocument/didChange", "params": params})
+                times += [1000 * (time.perf_counter() - began)] * errors
+                assert len(published["params"]["diagnostics"]) == errors
+    print(f"2000 lines, edit to diagnostic: median {statistics.median(times):.1f} ms, most {max(times):.1f} ms")
+
+
+def two_jobs(folder: Path) -> None:
+    lines, broken = long_file(5_000), folder / "many"
+    broken.mkdir()
+    for number, line in enumerate(calls(lines) * 20):
+        (broken / f"{number}.py").write_text(
+            "\n".join(lines[:line] + [lines[line][:-1]] + lines[line + 1 :]), encoding="utf-8"
+        )
+    hard = " ".join(["x = f ( x , x ) + x NEWLINE"] * 40).replace("x", "NAME").replace("f", "NAME").replace(")", "", 1)
+    commands: dict[str, list[object]] = {
+        "fix on a folder": ["fix", "--format", "concise", broken],
+        "one repair of 439 tokens": [
+            "repair",
+            "-g",
+            ROOT / "encodings/python/grammar.lark",
+            "--engine",
+            "forest",
+            "--radius",
+            "2",
+            hard,
+        ],
+    }
+    for name, command in commands.items():
+        one, two = (least_ms(output, [GRAMEND, *command, "--jobs", jobs]) for jobs in (1, 2))
+        print(f"{name}: {one:.0f} ms with one job, {two:.0f} ms with two: {one / two:.2f} times")
+
+
+if __name__ == "__main__":
+    output([ROOT / "scripts/install-tools.sh", "--apt", "time"] if not os.path.exists("/usr/bin/time") else ["true"])
+    with tempfile.TemporaryDirectory() as scratch:
+        one_error(Path(scratch))
+        editor()
+        two_jobs(Path(scratch))

@@ -1,0 +1,114 @@
+//! `gramend bench`: the latency of `fix` against its precision.
+
+mod cases;
+mod measure;
+#[cfg(feature = "plot")]
+mod page;
+mod results;
+mod table;
+
+use std::path::{Path, PathBuf};
+
+use super::flags::{Format, SearchFlags};
+use super::languages::{LanguageFlags, Shared};
+use super::report::Exit;
+use super::{files, output};
+use crate::{Engine, Error, Language, Result, SolverKind};
+use measure::Method;
+use results::Results;
+
+#[derive(clap::Args)]
+pub(super) struct Bench {
+    /// Pairs, as .jsonl lines with `broken` and `fixed`; or valid files or folders to put errors in [default: texts
+    /// drawn from the grammar]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Use at most this many cases [default: every pair, or 200 that are made]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    cases: Option<u32>,
+    /// What to compare [default: model,costs,rules]
+    #[arg(long, value_enum, value_delimiter = ',', value_name = "METHOD,...")]
+    methods: Vec<Method>,
+    /// Measure this engine, with --solver, as one more method
+    #[arg(long, value_enum)]
+    engine: Option<Engine>,
+    /// How to print the figures
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Also store the figures, as JSON
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Also write a page of plots
+    #[cfg(feature = "plot")]
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Measure nothing, and show the figures stored in this file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["files", "cases", "methods", "engine"])]
+    from: Option<PathBuf>,
+    #[command(flatten)]
+    language: LanguageFlags,
+    #[command(flatten)]
+    search: SearchFlags,
+}
+
+impl Bench {
+    pub(super) fn run(self) -> Result<Exit> {
+        let results = match &self.from {
+            Some(path) => Results::read(&files::read_text(path)?).map_err(|error| error.in_file(path.display()))?,
+            None => self.measure()?,
+        };
+        if let Some(path) = &self.output {
+            files::write_atomically(path, output::json_line(&results).as_bytes())?;
+        }
+        #[cfg(feature = "plot")]
+        if let Some(path) = &self.html {
+            files::write_atomically(path, page::render(&results)?.as_bytes())?;
+        }
+        match self.format {
+            Format::Json => output::print_json(&results),
+            Format::Text => output::print(&output::printable(&table::render(&results))),
+        }
+        Ok(Exit::Answered)
+    }
+
+    fn measure(&self) -> Result<Results> {
+        let by_extension = || {
+            Language::builtin(
+                self.files
+                    .iter()
+                    .find_map(|file| Language::builtin_for(file))
+                    .map_or("python", |manifest| &manifest.name),
+            )
+        };
+        let language = self.language.load(Path::new(""))?.map_or_else(|| by_extension().map(Shared::Builtin), Ok)?;
+        let (cases, source) =
+            cases::gather(&language, &self.files, self.cases.map(|cases| cases as usize), self.search.seed)?;
+        if cases.is_empty() {
+            return Err(Error::new(format!(
+                "no cases: there is no pair with source text, and no valid {} to break",
+                language.title()
+            )));
+        }
+        let mut methods = self.methods.clone();
+        methods.extend(self.engine.map(|engine| match (engine, self.search.solver) {
+            (Engine::Sat, SolverKind::Varisat) => Method::Sat,
+            (Engine::Sat, SolverKind::Splr) => Method::Splr,
+            (Engine::Lfsr, _) => Method::Lfsr,
+            (Engine::Auto | Engine::Forest, _) => Method::Model,
+        }));
+        if methods.is_empty() {
+            methods = if language.model.is_some() {
+                vec![Method::Model, Method::Costs, Method::Rules]
+            } else {
+                vec![Method::Rules]
+            };
+        }
+        let options = self.search.options();
+        let measured = methods
+            .iter()
+            .map(|&method| measure::method(&language, method, &cases, &options))
+            .collect::<Result<_>>()?;
+        let scaling = measure::scaling(&language, &cases, &options, self.search.jobs())?;
+        Ok(Results::new(language.name(), source, cases.len(), &options, measured, scaling))
+    }
+}

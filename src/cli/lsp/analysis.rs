@@ -1,0 +1,181 @@
+//! The errors of a document, and what can fill a hole in it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::document::{Document, Kind};
+use crate::cli::languages::Shared;
+use crate::grammar::tidy;
+use crate::query::{Holes, Sketch};
+use crate::source::lines::{LineIndex, line_end};
+use crate::{Answer, Diagnostic, Edit, Engine, Error, Fixer, Grammar, Options, QuickFix};
+
+/// How many quick fixes an error gets.
+const FIXES: usize = 5;
+const COMPLETIONS: usize = 30;
+const SOURCE_TIMEOUT: Duration = Duration::from_secs(2);
+/// For each input of a .tidy file.
+const LINE_TIMEOUT: Duration = Duration::from_millis(500);
+
+#[derive(Default)]
+pub(super) struct Analysis {
+    pub(super) errors: Vec<Diagnostic>,
+    pub(super) warnings: Vec<Diagnostic>,
+    /// The edits that mend every error that has a repair.
+    pub(super) fix_all: Vec<Edit>,
+}
+
+/// Keeps a fixer for each built-in language, since one gets faster with use.
+#[derive(Default)]
+pub(super) struct Analyser(Vec<Fixer<'static>>);
+
+fn options(top: usize, timeout: Duration, cancelled: &Arc<AtomicBool>) -> Options {
+    Options {
+        top,
+        engine: Engine::Forest,
+        timeout: Some(timeout),
+        cancelled: Some(cancelled.clone()),
+        ..Options::default()
+    }
+}
+
+impl Analyser {
+    fn with_fixer<T>(&mut self, language: &Shared, work: impl FnOnce(&mut Fixer<'_>) -> T) -> T {
+        match language {
+            Shared::Builtin(language) => work(crate::cli::fix::fixer_for(&mut self.0, language)),
+            Shared::Own(language) => work(&mut Fixer::new(language)),
+        }
+    }
+
+    /// Gives the document its analysis, unless that is cancelled first. Says whether it has one.
+    pub(super) fn analyse(&mut self, document: &mut Document, cancelled: &Arc<AtomicBool>) -> bool {
+        if document.analysis.is_some() {
+            return true;
+        }
+        let text = &document.text;
+        let unusable = |error: &Error| Analysis {
+            warnings: vec![Diagnostic::new(0..0, error.to_string())],
+            ..Analysis::default()
+        };
+        let analysis = match &document.kind {
+            Kind::Source(language) => {
+                // An editor may leave the byte-order mark in the text.
+                let body = text.trim_start_matches('\u{FEFF}');
+                match self.with_fixer(language, |fixer| fixer.fix(body, &options(FIXES, SOURCE_TIMEOUT, cancelled))) {
+                    Ok(fix) => {
+                        let mark = text.len() - body.len();
+                        let fix_all = fix.results.first().map_or(Vec::new(), |best| shifted(&best.edits, mark));
+                        let errors = fix.diagnostics.into_iter().map(|error| shifted_diagnostic(error, mark)).collect();
+                        Analysis { errors, warnings: Vec::new(), fix_all }
+                    }
+                    Err(error) => unusable(&error),
+                }
+            }
+            Kind::Tidy => {
+                analyse_grammar(text, Grammar::from_tidy(text), |grammar| tidy_errors(grammar, text, cancelled))
+            }
+            Kind::Lark => analyse_grammar(text, Grammar::from_lark(text), |_| Vec::new()),
+            Kind::Unusable(error) => unusable(error),
+            Kind::Unknown => Analysis::default(),
+        };
+        document.analysis = (!cancelled.load(Ordering::Relaxed)).then_some(analysis);
+        document.analysis.is_some()
+    }
+
+    /// What may replace the hole at `offset`, best first. In a .tidy file each answer fills its whole line.
+    pub(super) fn fillings(&mut self, document: &Document, offset: usize, cancelled: &Arc<AtomicBool>) -> Vec<Edit> {
+        let text = &document.text;
+        match &document.kind {
+            Kind::Source(language) => self.with_fixer(language, |fixer| {
+                fixer.fillings(text, offset, &options(COMPLETIONS, SOURCE_TIMEOUT, cancelled))
+            }),
+            Kind::Tidy => {
+                let complete = || {
+                    let (grammar, (line, _)) = (Grammar::from_tidy(text).ok()?, LineIndex::new(text).line(offset));
+                    let (_, input) = tidy::inputs(text).find(|&(number, _)| number == line)?;
+                    Sketch::new(&grammar, input, Holes::Read).ok().filter(Sketch::has_holes)?;
+                    let (start, answers) = (
+                        offset_of(text, input),
+                        grammar.complete(input, &options(COMPLETIONS, LINE_TIMEOUT, cancelled)).ok()?,
+                    );
+                    let range = start.min(offset)..offset.max(start + input.len());
+                    Some(answers.results.into_iter().map(|answer| Edit::new(range.clone(), answer.text)).collect())
+                };
+                complete().unwrap_or_default()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+fn offset_of(text: &str, part: &str) -> usize {
+    part.as_ptr() as usize - text.as_ptr() as usize
+}
+
+fn shifted(edits: &[Edit], by: usize) -> Vec<Edit> {
+    edits.iter().map(|edit| Edit { start: edit.start + by, end: edit.end + by, ..edit.clone() }).collect()
+}
+
+fn shifted_diagnostic(mut diagnostic: Diagnostic, by: usize) -> Diagnostic {
+    diagnostic.fixes.iter_mut().for_each(|fix| fix.edits = shifted(&fix.edits, by));
+    diagnostic.moved(|offset| offset + by)
+}
+
+fn analyse_grammar(
+    text: &str,
+    grammar: crate::Result<Grammar>,
+    inputs: impl FnOnce(&Grammar) -> Vec<Diagnostic>,
+) -> Analysis {
+    let lines = LineIndex::new(text);
+    let on_line = |line: usize, message: &str| {
+        let start = lines.start_of(line).unwrap_or(0);
+        Diagnostic::new(start..line_end(text, start), message)
+    };
+    match grammar {
+        Err(error) => {
+            Analysis { errors: vec![on_line(error.line().unwrap_or(1), error.cause())], ..Analysis::default() }
+        }
+        Ok(grammar) => {
+            let (errors, warnings) = (inputs(&grammar), grammar.warnings());
+            let fix_all =
+                errors.iter().filter_map(|error| error.fixes.first()).flat_map(|fix| fix.edits.clone()).collect();
+            Analysis {
+                errors,
+                warnings: warnings.iter().map(|warning| on_line(warning.line, &warning.message)).collect(),
+                fix_all,
+            }
+        }
+    }
+}
+
+fn tidy_errors(grammar: &Grammar, text: &str, cancelled: &Arc<AtomicBool>) -> Vec<Diagnostic> {
+    let error = |input: &str| {
+        let fitting = grammar.complete(input, &options(1, LINE_TIMEOUT, cancelled));
+        if fitting.as_ref().is_ok_and(|answers| !answers.results.is_empty() || answers.timed_out) {
+            return None;
+        }
+        let (message, repairs) =
+            match fitting.and_then(|_| grammar.repair(input, &options(FIXES, LINE_TIMEOUT, cancelled))) {
+                Err(error) => (error.to_string(), Vec::new()),
+                Ok(repairs) => match repairs.results.first().map(|nearest| nearest.distance) {
+                    Some(edits) => (
+                        format!("not in the language, but {edits} edit{} from it", if edits == 1 { "" } else { "s" }),
+                        repairs.results,
+                    ),
+                    None => ("not in the language".to_owned(), Vec::new()),
+                },
+            };
+        // Without a model, all that is known of the repairs is their order.
+        let share = 1.0 / repairs.len() as f64;
+        let fix = |repair: Answer| QuickFix {
+            title: format!("change to `{}`", repair.text),
+            confidence: share,
+            edits: repair.edits,
+        };
+        let diagnostic =
+            Diagnostic { fixes: repairs.into_iter().map(fix).collect(), ..Diagnostic::new(0..input.len(), message) };
+        Some(shifted_diagnostic(diagnostic, offset_of(text, input)))
+    };
+    tidy::inputs(text).filter_map(|(_, input)| error(input)).collect()
+}

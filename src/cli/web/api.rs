@@ -1,0 +1,157 @@
+//! The playground's one query: everything that it shows for a grammar and an input.
+
+use std::time::{Duration, Instant};
+
+use clap::ValueEnum;
+use itertools::Itertools;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::query::{Change, Holes, Sketch};
+use crate::source::lexer::Ending;
+use crate::{Answer, Answers, Engine, Error, Grammar, Language, Options, Result, SolverKind, Suggestion, Tree};
+
+/// For each of a query's steps, of which there are at most four.
+const TIME_LIMIT: Duration = Duration::from_secs(2);
+/// Longer inputs get no trees and no chart, which would be too large to read.
+const TREE_TOKEN_LIMIT: usize = 150;
+const CHART_TOKEN_LIMIT: usize = 40;
+const TREES: usize = 20;
+
+#[derive(Deserialize)]
+pub(super) struct Query {
+    /// `tidy`, `lark`, or a built-in language.
+    language: String,
+    #[serde(default)]
+    grammar: String,
+    input: String,
+    engine: Option<String>,
+    solver: Option<String>,
+    radius: Option<usize>,
+}
+
+pub(super) fn answer(query: &Query) -> Value {
+    attempt(query).unwrap_or_else(|error| json!({"status": "error", "message": error.to_string()}))
+}
+
+fn choice<T: ValueEnum + Default>(name: Option<&str>) -> Result<T> {
+    name.map_or(Ok(T::default()), |name| T::from_str(name, true).map_err(Error::new))
+}
+
+fn attempt(query: &Query) -> Result<Value> {
+    let (engine, solver): (Engine, SolverKind) = (choice(query.engine.as_deref())?, choice(query.solver.as_deref())?);
+    let options = Options { engine, solver, radius: query.radius, timeout: Some(TIME_LIMIT), ..Options::default() };
+    match query.language.as_str() {
+        "tidy" => on_grammar(&Grammar::from_tidy(&query.grammar)?, &query.input, &options),
+        "lark" => on_grammar(&Grammar::from_lark(&query.grammar)?, &query.input, &options),
+        name => on_source(Language::builtin(name)?, &query.input, &options),
+    }
+}
+
+fn milliseconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1000.0
+}
+
+fn effort<T>(answers: &Answers<T>, began: Instant) -> Value {
+    json!({
+        "engine": answers.engine.name(),
+        "elapsed_ms": milliseconds(began.elapsed()),
+        "sat": (answers.effort.solves > 0).then_some(answers.effort),
+        "solver_ms": milliseconds(answers.effort.solving),
+        "exhaustive": answers.exhaustive,
+        "timed_out": answers.timed_out,
+    })
+}
+
+fn pictures(trees: &[Tree]) -> Vec<String> {
+    trees.iter().map(|tree| Tree::svg([tree])).collect()
+}
+
+fn on_grammar(grammar: &Grammar, input: &str, options: &Options) -> Result<Value> {
+    let (began, sketch) = (Instant::now(), Sketch::new(grammar, input, Holes::Read)?);
+    let trees_of = |sketch: &Sketch<'_>| {
+        grammar.parse_sketch(sketch, &Options { top: TREES, count: true, radius: None, ..options.clone() })
+    };
+    let parses =
+        if sketch.has_holes() { None } else { Some(trees_of(&sketch)?).filter(|parses| !parses.results.is_empty()) };
+    let (status, results, effort, parses) = match parses {
+        Some(parses) => ("valid", Vec::new(), effort(&parses, began), Some(parses)),
+        None => {
+            let completions = sketch.has_holes().then(|| grammar.complete(input, options)).transpose()?;
+            let (status, answers) = match completions.filter(|answers| !answers.results.is_empty()) {
+                Some(completions) => ("completed", completions),
+                None => ("repaired", grammar.repair(input, options)?),
+            };
+            let effort = effort(&answers, began);
+            let first = answers.results.first().map(|first| trees_of(&Sketch::new(grammar, &first.text, Holes::Read)?));
+            (if answers.results.is_empty() { "invalid" } else { status }, answers.results, effort, first.transpose()?)
+        }
+    };
+    let result = |answer: &Answer| {
+        let spaced = answer.pieces.iter().flat_map(|(change, token)| [(Change::Kept, " "), (*change, token.as_str())]);
+        json!({"text": answer.text, "distance": answer.distance, "pieces": spaced.skip(1).collect_vec()})
+    };
+    let parses = parses.filter(|_| sketch.slots.len() <= TREE_TOKEN_LIMIT);
+    let tokens = sketch.slots.iter().map(|slot| &input[slot.range.clone()]).collect_vec();
+    Ok(json!({
+        "status": status,
+        "warnings": grammar.warnings().iter().take(5).map(ToString::to_string).collect_vec(),
+        "results": results.iter().map(result).collect_vec(),
+        "effort": effort,
+        "trees": parses.as_ref().map_or(Vec::new(), |parses| pictures(&parses.results)),
+        "tree_count": parses.and_then(|parses| parses.count),
+        "chart": chart(grammar, &sketch, &tokens, options),
+    }))
+}
+
+fn chart(grammar: &Grammar, sketch: &Sketch<'_>, tokens: &[&str], options: &Options) -> Option<Value> {
+    let cells = (tokens.len() <= CHART_TOKEN_LIMIT).then(|| sketch.chart(grammar, &options.deadline()).ok())??;
+    Some(json!({"tokens": tokens, "cells": cells}))
+}
+
+fn on_source(language: &Language, input: &str, options: &Options) -> Result<Value> {
+    let (began, grammar) = (Instant::now(), language.grammar());
+    let fix = language.fix(input, options)?;
+    let effort = json!({"engine": crate::Fixer::engine(options).name(), "elapsed_ms": milliseconds(began.elapsed()), "timed_out": fix.timed_out});
+    let result = |suggestion: &Suggestion| {
+        let (mut pieces, mut copied) = (Vec::new(), 0);
+        for edit in &suggestion.edits {
+            pieces.extend([
+                (Change::Kept, &input[copied..edit.start]),
+                (Change::Deleted, &input[edit.range()]),
+                (Change::Inserted, &edit.text),
+            ]);
+            copied = edit.end;
+        }
+        pieces.push((Change::Kept, &input[copied..]));
+        pieces.retain(|(_, text)| !text.is_empty());
+        json!({"text": suggestion.text, "distance": suggestion.distance, "confidence": suggestion.confidence, "pieces": pieces})
+    };
+    // The engine takes a text's tokens by their names; trees and charts show their spellings.
+    let named = |text: &str| {
+        let tokens = language.lexer.scan(text, Ending::Closed).tokens;
+        let name = |token: &crate::source::lexer::Token| {
+            if grammar.is_terminal(token.kind) { grammar.name(token.kind) } else { "\u{FFFD}" }
+        };
+        let spellings =
+            tokens.iter().map(|token| if token.is_layout() { name(token) } else { &text[token.range()] }.to_owned());
+        (tokens.iter().map(name).join(" "), spellings.collect_vec())
+    };
+    let (names, spellings) = named(fix.results.first().map_or(input, |best| &best.text));
+    let parse_options = Options { top: 1, engine: Engine::Forest, radius: None, ..options.clone() };
+    let mut trees =
+        if spellings.len() <= TREE_TOKEN_LIMIT { grammar.parse(&names, &parse_options)?.results } else { Vec::new() };
+    trees.iter_mut().for_each(|tree| tree.respell(&mut spellings.iter().cloned()));
+    let (names, spellings) = named(input);
+    let sketch = Sketch::new(grammar, &names, Holes::Ignored).ok();
+    let place = |offset| crate::source::lines::line_and_column(input, offset).0;
+    Ok(json!({
+        "status": if fix.diagnostics.is_empty() { "valid" } else if fix.results.is_empty() { "invalid" } else { "repaired" },
+        "warnings": fix.diagnostics.iter().take(5).map(|error| format!("line {}: {}", place(error.start), error.message)).collect_vec(),
+        "results": fix.results.iter().map(result).collect_vec(),
+        "effort": effort,
+        "tree_count": trees.len().to_string(),
+        "trees": pictures(&trees),
+        "chart": sketch.and_then(|sketch| chart(grammar, &sketch, &spellings.iter().map(String::as_str).collect_vec(), options)),
+    }))
+}
