@@ -116,7 +116,7 @@ fn an_invented_name_is_marked() {
 #[test]
 fn a_repair_brings_in_no_newer_syntax() {
     for (broken, newer) in [
-        ("def f[x]:\n    pass\n", "]("),
+        ("def f[x]:\n    pass\n", "def f[x]("),
         ("y = a[**b]\n", "a[*b]"),
         ("try:\n    f()\nexcept **:\n    pass\n", "except *"),
     ] {
@@ -152,16 +152,18 @@ fn random_json(random: &mut fastrand::Rng, depth: usize) -> Value {
 
 /// Whether `part` is `whole` up to some point: all of its items are complete but the last.
 fn is_beginning(part: &Value, whole: &Value) -> bool {
-    let items = |value: &Value| match value {
-        Value::Array(items) => Some(items.clone()),
-        Value::Object(members) => Some(members.values().cloned().collect()),
-        _ => None,
-    };
-    match (items(part), items(whole)) {
-        (Some(part), Some(whole)) => part.split_last().is_none_or(|(last, complete)| {
+    match (part, whole) {
+        (Value::Array(part), Value::Array(whole)) => part.split_last().is_none_or(|(last, complete)| {
             whole.starts_with(complete) && whole.get(complete.len()).is_some_and(|same| is_beginning(last, same))
         }),
-        (part, _) => part.is_none(),
+        (Value::Object(part), Value::Object(whole)) => {
+            // A key that was cut is in no member of the whole.
+            let mut unfinished = part.iter().filter(|(key, value)| whole.get(*key) != Some(value));
+            let last_fits =
+                unfinished.next().is_none_or(|(key, last)| whole.get(key).is_none_or(|same| is_beginning(last, same)));
+            last_fits && unfinished.next().is_none()
+        }
+        _ => !part.is_array() && !part.is_object(),
     }
 }
 

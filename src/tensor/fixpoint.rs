@@ -22,7 +22,7 @@ pub(super) struct Job<'a> {
 }
 
 /// From this many productions times splits, a block's product is worth sharing between two threads.
-const SHARED_WORK: usize = 100_000;
+const SHARED_WORK: usize = 200_000;
 
 /// A block of spans of one length, and the rows of the shorter ones.
 pub(super) struct Spans<'a, S: Semiring> {

@@ -66,12 +66,12 @@ fn the_portable_kernel_computes_the_definition() {
 #[test]
 fn two_threads_fill_the_same_tensor_as_one() {
     let (mut random, grammar) = (fastrand::Rng::with_seed(3), crate::Language::builtin("python").unwrap().grammar());
-    let (form, lattice) = (grammar.normal_form(), random_lattice(&mut random, 150, grammar.terminal_count()));
+    let (form, lattice) = (grammar.normal_form(), random_lattice(&mut random, 240, grammar.terminal_count()));
     let [one, two] = [1, 2].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| Tensor::fill(form, &lattice, 254, &Deadline::default()).unwrap())
     });
-    let mut cells = itertools::iproduct!((0..form.symbol_count() as u32).map(Symbol), 0..10, 100..=140);
+    let mut cells = itertools::iproduct!((0..form.symbol_count() as u32).map(Symbol), 0..10, 190..=230);
     assert!(cells.all(|(symbol, start, len)| one.cost(symbol, start, len) == two.cost(symbol, start, len)));
 }
 

@@ -232,7 +232,7 @@ pub(super) fn summary<T>(status: Status, answers: &Answers<T>, noun: &str) -> St
         Some(count) if !answers.exhaustive => format!("{shown} of {count} {noun}s"),
         _ if answers.exhaustive || !answers.draws.is_empty() => format!("{shown} {noun}{plural}"),
         _ if answers.timed_out => format!("{shown} {noun}{plural}"),
-        _ => format!("the first {shown} {noun}{plural}; there may be more"),
+        _ => format!("{shown} {noun}{plural}; there may be more"),
     };
     line.push_str(if shown > 0 && answers.timed_out { " (out of time)" } else { "" });
     line.push_str(if status == Status::Valid && noun != "tree" { "; the input is valid" } else { "" });

@@ -6,6 +6,8 @@ use crate::source::lexer::{FOREIGN, Token};
 use crate::source::lines::{indentation, line_ending};
 
 static MISSING_COMMA: Mistake = Mistake::new("missing-comma", 96, "missing `,`");
+static QUOTED_COMMA: Mistake = Mistake::new("quoted-comma", 75, "the comma belongs after the closing quote");
+static QUOTED_COLON: Mistake = Mistake::new("quoted-colon", 75, "a key and its value are in one string");
 static EXTRA_COMMA: Mistake = Mistake::new("extra-comma", 97, "a comma with no value after it");
 static CUT_OFF: Mistake = Mistake::new("cut-off", 90, "the document ends before its brackets close").spanning_lines();
 static SEQUENCE: Mistake =
@@ -75,6 +77,9 @@ impl Scanner<'_> {
         {
             self.supply_comma(token, mark);
         }
+        if matches!(mark, b',' | b'}') && self.structure.expecting == Expecting::Colon {
+            self.split_member();
+        }
         self.supply_closer(token, mark);
         let (structure, flaws) = (&mut self.structure, &mut self.scan.flaws);
         let (expecting, comma) = (structure.expecting, structure.comma.take());
@@ -127,11 +132,28 @@ impl Scanner<'_> {
         if self.structure.is_finished() && mark != 0 {
             self.structure.joints.push(last.end());
         } else if is_key || (self.structure.in_array() && (mark == 0 || follows_bracket)) {
-            self.scan.flaws.push(MISSING_COMMA.insert(last.end(), ","));
+            let is_quoted = is_key && last.range().len() > 3 && self.text[last.range()].ends_with(",\"");
+            self.scan.flaws.push(if is_quoted {
+                QUOTED_COMMA.replace(last.end() - 2..last.end(), "\",")
+            } else {
+                MISSING_COMMA.insert(last.end(), ",")
+            });
         } else {
             return;
         }
         self.structure.expecting = self.structure.after_comma();
+    }
+
+    /// A key has no value. In `"name: Ada"` it holds one.
+    fn split_member(&mut self) {
+        let Some(key) = self.scan.tokens.last().filter(|key| key.kind == self.lexer.string && !self.structure.is_lost)
+        else {
+            return;
+        };
+        if let Some(colon) = self.text[key.range()].find(": ").map(|at| key.start() + at) {
+            self.scan.flaws.push(QUOTED_COLON.replace(colon..colon + 2, "\": \""));
+            self.structure.expecting = Expecting::Separator;
+        }
     }
 
     /// After a comma, a key among the plain values of an array, or an object among the members of an array's object,
