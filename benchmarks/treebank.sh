@@ -9,6 +9,6 @@ scripts/install-tools.sh --apt time --pip nltk
 scratch=$(mktemp -d)
 trap 'rm -r "$scratch"' EXIT
 
-/usr/bin/time -f "training: %e s, %M KB" "$GRAMEND" train treebank "$data/train.trees.gz" -o "$scratch/model"
-/usr/bin/time -f "parsing: %e s, %M KB" "$GRAMEND" eval-treebank --model "$scratch/model" --test "$data/dev.trees" --jobs 1
+/usr/bin/time -f "training: %e s, of which %U s computing; %M KB" "$GRAMEND" train treebank "$data/train.trees.gz" -o "$scratch/model"
+/usr/bin/time -f "parsing: %e s, of which %U s computing; %M KB" "$GRAMEND" eval-treebank --model "$scratch/model" --test "$data/dev.trees" --jobs 1
 .venv/bin/python benchmarks/treebank_nltk.py "$data/train.trees.gz" "$data/dev.trees"

@@ -55,11 +55,11 @@ def ask_gramend(lines: list[str], sentences: list[list[str]]) -> list[Any]:
     return [json.loads(line) for line in printed.splitlines()]
 
 
-def main(train: str, test: str, longest: str = "6", count: str = "10") -> int:
+def main(train: str, test: str, longest: str = "5", count: str = "10") -> int:
     lines = read_lines(train)
     trees = [read_tree(line) for line in lines]
     rules = [rule for tree in trees for rule in tree.productions()]
-    parser = nltk.ViterbiParser(nltk.induce_pcfg(rules[0].lhs(), rules))
+    parser = nltk.ViterbiParser(nltk.induce_pcfg(rules[0].lhs(), rules), max_time=None)
     known = {token for tree in trees for token in tree.leaves()}
     sentences = [read_tree(line).leaves() for line in read_lines(test)]
     sentences = [tokens for tokens in sentences if len(tokens) <= int(longest) and known.issuperset(tokens)]

@@ -141,8 +141,8 @@ fn a_model_ranks_repairs_and_completions_on_every_engine() {
 #[test]
 fn a_formula_with_a_missing_token_is_repaired() {
     let scratch = Scratch::new();
-    let repairs = report("repair", &scratch.train(&[ALGEBRA]), &[], "! A0 ! A1 A0 INTER A1 A0");
-    assert!(column(&repairs, "text")[..3].contains(&"! A0 ! A1 A0 INTER A1 SUBSET A0".to_owned()), "{repairs}");
+    let repairs = report("repair", &scratch.train(&[ALGEBRA]), &[], "! s ! t s INTER t s");
+    assert!(column(&repairs, "text")[..3].contains(&"! s ! t s INTER t SUBSET s".to_owned()), "{repairs}");
 }
 
 #[test]

@@ -8,7 +8,7 @@ python benchmarks/treebank_nltk.py $trees $trees 14 30
 
 "$GRAMEND" train treebank $trees --signature encodings/treebank/algebra.tsv -o "$scratch/model"
 expect() {
-    "$GRAMEND" parse --model "$scratch/model" --top 1 --prove --library $trees --prover-timeout 3000 -- "$2" |
+    "$GRAMEND" parse --model "$scratch/model" --top 1 --prove --library $trees --premises 16 --prover-timeout 4000 -- "$2" |
         grep -x "verdict: $1" || { echo "not $1: $2"; exit 1; }
 }
 expect proved '! x cos -- -- x = cos x'

@@ -18,4 +18,4 @@ mod trie;
 mod trigrams;
 
 pub(crate) use model::{Model, Training};
-pub(crate) use text::{ModelRanker, tree_of, with_terminal_names};
+pub(crate) use text::{ModelRanker, language_for, tree_of, with_terminal_names};

@@ -1,5 +1,6 @@
 //! A trained model: its file, and the questions that it answers.
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::brackets::Example;
@@ -196,9 +197,17 @@ impl Model {
         self.trigrams.score(self.language.spell(tokens))
     }
 
+    /// The `count` tokens that would best fit somewhere in a sentence.
+    pub(crate) fn likely_tokens(&self, tokens: &[&str], count: usize) -> Vec<&str> {
+        let (sentence, terminals) = (self.language.spell(tokens), self.language.terminals());
+        let plain = (0..terminals.values().len() as Terminal).filter(|&terminal| !self.language.is_class(terminal));
+        let scored = plain.map(|terminal| (self.trigrams.fit(&sentence, terminal), terminals[terminal].as_str()));
+        scored.sorted_by(|a, b| b.0.total_cmp(&a.0)).take(count).map(|(_, token)| token).collect()
+    }
+
     /// The model's rules as a grammar, without types. A class of tokens, such as the variables, becomes those of
-    /// `words` that are in it.
-    pub(crate) fn to_grammar(&self, words: &[&str]) -> Grammar {
+    /// `words` that are in it. If `is_narrow`, there are no other tokens than `words`.
+    pub(crate) fn to_grammar(&self, words: &[&str], is_narrow: bool) -> Grammar {
         let (mut builder, terminals) = (GrammarBuilder::default(), self.language.terminals());
         let visibility = |label| if label == 0 { Visibility::Generated } else { Visibility::Shown };
         let labels =
@@ -207,7 +216,13 @@ impl Model {
         let class = |builder: &mut GrammarBuilder, terminal| {
             builder.nonterminal_with(&terminals[terminal], Visibility::Generated)
         };
-        for rule in self.pcfg.rules() {
+        let is_kept = |symbol: &Symbol| match *symbol {
+            Symbol::Terminal(terminal) if is_narrow => {
+                self.language.is_class(terminal) || words.contains(&&*terminals[terminal])
+            }
+            _ => true,
+        };
+        for rule in self.pcfg.rules().iter().filter(|rule| rule.body.iter().all(is_kept)) {
             let draft = |symbol: &Symbol| match *symbol {
                 Symbol::Label(label) => labels[label as usize],
                 Symbol::Terminal(terminal) if self.language.is_class(terminal) => class(&mut builder, terminal),

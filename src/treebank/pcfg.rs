@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 use super::chart::Prefixes;
-use super::rules::{Derivation, Label, Rule, RuleBook, RuleId};
+use super::rules::{Derivation, Label, Rule, RuleBook, RuleId, Symbol};
 use super::trie::{EMPTY, Prefix, Trie, TrieBuilder};
 
 /// The deepest subtrees that can be learned.
@@ -116,6 +116,11 @@ impl Pcfg {
         &self.rules[rule as usize]
     }
 
+    /// The first rule with this label and body.
+    pub(crate) fn find(&self, label: Label, body: &[Symbol]) -> Option<RuleId> {
+        self.prefixes().rules_with(body).find(|&rule| self.rule(rule).label == label)
+    }
+
     pub(super) fn prefixes(&self) -> &Prefixes {
         self.prefixes.get_or_init(|| Prefixes::new(self))
     }
@@ -138,6 +143,13 @@ impl Pcfg {
         let class = self.slot_classes.get(rule as usize).and_then(|classes| self.fillers.child(EMPTY, classes[slot]));
         let alone = self.probability(child);
         class.map_or(alone, |class| refine(&self.fillers, class, child, alone, CLASS_CAUTION).0)
+    }
+
+    /// How often `child` would have been in this slot by chance, if training never met it there; otherwise zero.
+    pub(crate) fn missed(&self, rule: RuleId, slot: usize, child: RuleId) -> f32 {
+        let context = self.paths.child(EMPTY, rule).and_then(|path| self.paths.child(path, slot as u32));
+        let unmet = context.filter(|&context| self.paths.child(context, child).is_none());
+        unmet.map_or(0.0, |context| self.paths.count(context) as f32 * self.probability(child))
     }
 
     /// The logarithm of how much likelier `child` is in this slot than anywhere.

@@ -139,8 +139,7 @@ impl PlainGrammar {
             false => self.labels.id(child.label()).map(Symbol::Label),
         };
         let (label, body) = (self.labels.id(label), children.iter().map(symbol).collect::<Option<Vec<_>>>());
-        let rule =
-            body.and_then(|body| pcfg.prefixes().rules_with(&body).find(|&rule| Some(pcfg.rule(rule).label) == label));
+        let rule = label.zip(body).and_then(|(label, body)| pcfg.find(label, &body));
         let below = children.iter().filter(|child| !child.is_token());
         let below = below
             .map(|child| deeper(|| self.score_node(pcfg, child.label(), &written(child).collect_vec(), scorer, apart)));

@@ -13,6 +13,12 @@ const EDIT_COST: f64 = 12.0;
 /// What it costs to have no parse by the model. It puts such strings last.
 const UNPARSED_COST: f64 = 10_000.0;
 
+/// The language of a model with more rules than this is narrowed, to this many tokens beside the input's own. They are
+/// chosen by this many tokens of the input at most.
+const MANY_RULES: usize = 1000;
+const LIKELY_TOKENS: usize = 14;
+const LONGEST_NARROWED: usize = 300;
+
 /// The name of the terminal that a token is, such as `NUMBER` for `12` where the grammar has a lexer.
 fn terminal_name<'a>(grammar: &'a Grammar, token: &'a str) -> &'a str {
     match grammar.lexicon().filter(|_| grammar.terminal(token).is_none()).and_then(|lexicon| lexicon.scan(token, 0)) {
@@ -39,24 +45,49 @@ pub(crate) fn tree_of(grammar: &Grammar, text: &str) -> Result<Tree> {
     Ok(with_terminal_names(grammar, tree))
 }
 
+/// The model's own language, for repairing or completing `sketch`.
+///
+/// A query hands its model only a few hundred of the nearest answers. With thousands of constants the good ones would
+/// not be among them, so the language is cut down to the sketch's tokens and those likeliest to be missing from it,
+/// unless that leaves too few answers.
+pub(crate) fn language_for(model: &Model, sketch: &str, options: &Options) -> Grammar {
+    let mut words = sketch.split_whitespace().collect_vec();
+    let has_holes = words.contains(&"_");
+    let likely = model.likely_tokens(&words[..words.len().min(LONGEST_NARROWED)], LIKELY_TOKENS);
+    let fresh = (0..).map(|number| format!("A{number}")).find(|name| !words.contains(&name.as_str()));
+    words.extend(fresh.as_deref().filter(|_| !model.gives_probabilities()));
+    if model.rule_count() > MANY_RULES && options.top < usize::MAX && !options.count {
+        let narrow = model.to_grammar(&[&words[..], &likely].concat(), true);
+        let radius = if has_holes { Some(0) } else { options.radius };
+        let trial = Options { radius, engine: Engine::Forest, sampling: None, ..options.clone() };
+        if narrow.repair(sketch, &trial).is_ok_and(|answers| !answers.exhaustive) {
+            return narrow;
+        }
+    }
+    model.to_grammar(&words, false)
+}
+
 /// Ranks strings by their best parses and their distances.
 #[derive(Debug)]
 pub(crate) struct ModelRanker {
     pub(crate) model: Model,
     /// The grammar of the strings, if that is not the model's own.
     pub(crate) grammar: Option<Grammar>,
+    /// After it, strings are not parsed and get only a rough score.
+    pub(crate) deadline: Deadline,
 }
 
 impl Ranker for ModelRanker {
     fn cost(&self, tokens: &[&str], distance: usize) -> f64 {
-        let Self { model, grammar } = self;
+        let Self { model, grammar, deadline } = self;
         let names = tokens
             .iter()
             .map(|token| grammar.as_ref().map_or(*token, |grammar| terminal_name(grammar, token)))
             .collect_vec();
         // The grammar may have rules that the training text never used.
-        let by_grammar = || model.score_tree(&tree_of(grammar.as_ref()?, &tokens.join(" ")).ok()?);
-        let score = model.score_tokens(&names, &Deadline::default()).or_else(by_grammar);
+        let by_grammar =
+            || model.score_tree(&tree_of(grammar.as_ref().filter(|_| !deadline.passed())?, &tokens.join(" ")).ok()?);
+        let score = model.score_tokens(&names, deadline).or_else(by_grammar);
         EDIT_COST * distance as f64 - score.unwrap_or_else(|| model.score_roughly(&names) - UNPARSED_COST)
     }
 }

@@ -36,6 +36,18 @@ impl Trigrams {
         padded(terminals).windows(3).map(|window| f64::from(self.probability(window).ln())).sum()
     }
 
+    /// How well `terminal` would fit at its best place in a sentence, put before a token or in place of one.
+    pub(super) fn fit(&self, sentence: &[Terminal], terminal: Terminal) -> f64 {
+        let padded = [&[EDGE; 2], sentence, &[EDGE; 2]].concat();
+        let score =
+            |row: &[Terminal]| row.windows(3).map(|window| f64::from(self.probability(window).ln())).sum::<f64>();
+        let gain = |old: &[Terminal]| {
+            let (before, after) = (&old[..2], &old[old.len() - 2..]);
+            score(&[before, &[terminal], after].concat()) - score(old)
+        };
+        padded.windows(4).chain(padded.windows(5)).map(gain).fold(f64::MIN, f64::max)
+    }
+
     fn probability(&self, window: &[Terminal]) -> f32 {
         (0..3).fold(FLOOR, |shorter, length| {
             let mut keys = [length as u32].into_iter().chain(window[2 - length..2].iter().copied());

@@ -13,11 +13,13 @@ use crate::cli::output;
 use crate::cli::treebank::{Judge, ProverFlags, read_model, read_signature, write_problems};
 use crate::treebank::chart::Search;
 use crate::treebank::hol::{Signature, Term};
-use crate::treebank::{Model, ModelRanker, with_terminal_names};
+use crate::treebank::{Model, ModelRanker, language_for, with_terminal_names};
 use crate::{Answers, Engine, Error, Grammar, Options, Result, Tree};
 
 /// How many of a grammar's trees a model gets to choose from.
 const TREE_POOL: usize = 500;
+/// How many variables a model's language has when it must serve a whole batch.
+const BATCH_VARIABLES: usize = 20;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
@@ -39,6 +41,31 @@ pub(super) struct ModelFlags {
     tptp: Option<PathBuf>,
     #[command(flatten)]
     prover: ProverFlags,
+    #[command(flatten)]
+    sketch: GivenInput,
+}
+
+/// The command's own input, if it is on the command line. A model's language depends on its variables and numerals.
+struct GivenInput(Option<String>);
+
+impl clap::FromArgMatches for GivenInput {
+    fn from_arg_matches(matches: &clap::ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self(matches.try_get_many::<String>("input").ok().flatten().map(|mut words| words.join(" "))))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &clap::ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|given| *self = given)
+    }
+}
+
+impl clap::Args for GivenInput {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        command
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        command
+    }
 }
 
 pub(super) enum Parser<'a> {
@@ -83,10 +110,17 @@ impl ModelFlags {
     pub(super) fn prepare_strings(&self, grammar: Option<Grammar>, options: &mut Options) -> Result<Grammar> {
         self.refuse_term_flags()?;
         let Some(model) = self.load()? else { return required(grammar) };
-        let variables = (0..10).map(|number| format!("A{number}")).collect_vec();
-        let rules =
-            grammar.clone().unwrap_or_else(|| model.to_grammar(&variables.iter().map(String::as_str).collect_vec()));
-        options.ranker = Some(Arc::new(ModelRanker { model, grammar }));
+        let rules = match (&grammar, &self.sketch.0) {
+            (Some(grammar), _) => grammar.clone(),
+            (None, Some(sketch)) => language_for(&model, sketch, options),
+            (None, None) => {
+                let variables = (0..BATCH_VARIABLES).map(|number| format!("A{number}")).collect_vec();
+                model.to_grammar(&variables.iter().map(String::as_str).collect_vec(), false)
+            }
+        };
+        // The time limit is for each input, and a batch has many.
+        let deadline = Options { timeout: self.sketch.0.as_ref().and(options.timeout), ..options.clone() }.deadline();
+        options.ranker = Some(Arc::new(ModelRanker { model, grammar, deadline }));
         Ok(rules)
     }
 
@@ -189,7 +223,7 @@ impl ModelParser<'_> {
             ));
         }
         let options = Options { top: 1, engine: Engine::Forest, ..options.clone() };
-        Ok(self.model.to_grammar(tokens).parse(&tokens.join(" "), &options)?.count)
+        Ok(self.model.to_grammar(tokens, false).parse(&tokens.join(" "), &options)?.count)
     }
 
     fn judged(&self, judge: &Judge, parses: Vec<(Tree, TreeDetails)>) -> Result<Vec<(Tree, TreeDetails)>> {

@@ -9,7 +9,8 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::train::{DEFAULT_DEPTH, MethodFlags, depth_parser};
-use super::{read_model, read_treebank, share, thread_pool};
+use super::{SplitFlags, read_model, read_treebank, share, thread_pool};
+use crate::Result;
 use crate::cli::flags::Format;
 use crate::cli::output;
 use crate::cli::report::Exit;
@@ -17,20 +18,14 @@ use crate::deadline::Deadline;
 use crate::treebank::brackets::Example;
 use crate::treebank::chart::Search;
 use crate::treebank::{Model, Training};
-use crate::{Error, Result};
 
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("split").required(true).args(["test", "folds"]))]
 pub(in crate::cli) struct Evaluate {
     /// The trees to train on
     #[arg(value_name = "FILE", required_unless_present = "model")]
     files: Vec<PathBuf>,
-    /// The trees to measure on
-    #[arg(long, value_name = "FILE")]
-    test: Vec<PathBuf>,
-    /// Cross-validate on the training trees, shuffled and cut in K parts
-    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(2..))]
-    folds: Option<u32>,
+    #[command(flatten)]
+    split: SplitFlags,
     /// Measure this model, instead of training one
     #[arg(long, conflicts_with_all = ["files", "folds", "depth", "MethodFlags"])]
     model: Option<PathBuf>,
@@ -42,15 +37,9 @@ pub(in crate::cli) struct Evaluate {
     /// Look for the right tree among the best K
     #[arg(long, value_name = "K", default_value_t = 20, value_parser = clap::value_parser!(u16).range(1..))]
     top: u16,
-    /// Measure on only the first N trees, of the test files or of each fold
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    sample: Option<u32>,
     /// Give up on a sentence after this many milliseconds
     #[arg(long, value_name = "MS", default_value_t = 10_000)]
     timeout: u64,
-    /// The seed of the shuffle
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
     /// Use this many threads [default: one a core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     jobs: Option<u16>,
@@ -117,43 +106,21 @@ impl Evaluate {
     }
 
     fn table(&self) -> Result<()> {
-        let (mut examples, test) = (read_treebank(&self.files)?, read_treebank(&self.test)?);
-        if let Some(path) = &self.model {
-            let model = read_model(path)?;
-            let bar = output::progress_bar(self.sampled(test.len()), "parsing");
-            let outcomes = self.measure(&model, &test, &bar);
-            bar.finish_and_clear();
-            self.print(&Row::new(model.depth(), &outcomes), true);
-            return Ok(());
-        }
-        let (count, folds) = (examples.len(), self.folds.map(|folds| folds as usize));
-        if let Some(folds) = folds {
-            if folds > count {
-                return Err(Error::new(format!("{count} trees are too few for {folds} folds")));
-            }
-            fastrand::Rng::with_seed(self.seed).shuffle(&mut examples);
-        }
-        // With a fixed split, there is one fold and it takes nothing from the training trees.
-        let sizes = folds.map_or(vec![0], |folds| (0..folds).map(|fold| (count + fold) / folds).collect());
-        let method = self.method.training(DEFAULT_DEPTH)?;
+        let (mut examples, test) = (read_treebank(&self.files)?, read_treebank(&self.split.test)?);
+        let (given, method) =
+            (self.model.as_deref().map(read_model).transpose()?, self.method.training(DEFAULT_DEPTH)?);
         for (row, &depth) in self.depth.iter().enumerate() {
-            let steps = sizes.iter().map(|&size| self.sampled(size + test.len())).sum();
-            let (bar, mut outcomes) = (output::progress_bar(steps, &format!("depth {depth}")), Vec::new());
-            for &size in &sizes {
-                bar.tick();
-                let (held_out, rest) = examples.split_at(size);
-                let model = Model::train(rest, &Training { depth, ..method.clone() })?;
-                outcomes.extend(self.measure(&model, if folds.is_some() { held_out } else { &test }, &bar));
-                examples.rotate_left(size);
-            }
-            bar.finish_and_clear();
+            let (depth, mut outcomes) = (given.as_ref().map_or(depth, Model::depth), Vec::new());
+            self.split.each_fold(&mut examples, &test, &format!("depth {depth}"), |training, test, bar| {
+                outcomes.extend(match &given {
+                    Some(model) => self.measure(model, test, bar),
+                    None => self.measure(&Model::train(training, &Training { depth, ..method.clone() })?, test, bar),
+                });
+                Ok(())
+            })?;
             self.print(&Row::new(depth, &outcomes), row == 0);
         }
         Ok(())
-    }
-
-    fn sampled(&self, count: usize) -> usize {
-        self.sample.map_or(count, |sample| count.min(sample as usize))
     }
 
     fn measure(&self, model: &Model, test: &[Example], bar: &ProgressBar) -> Vec<Outcome> {
@@ -171,7 +138,7 @@ impl Evaluate {
                 elapsed: began.elapsed(),
             }
         };
-        test[..self.sampled(test.len())].par_iter().with_max_len(1).map(measure).collect()
+        test.par_iter().with_max_len(1).map(measure).collect()
     }
 
     fn print(&self, row: &Row, is_first: bool) {

@@ -3,6 +3,7 @@
 mod evaluate;
 mod informalize;
 mod prove;
+mod split;
 mod train;
 
 use std::path::{Path, PathBuf};
@@ -14,6 +15,8 @@ use crate::treebank::brackets::{Example, read_trees};
 use crate::treebank::hol::Signature;
 use crate::{Error, Result};
 pub(super) use prove::{Judge, ProverFlags, write_problems};
+pub(super) use split::SplitFlags;
+pub(super) use train::depth_parser;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {

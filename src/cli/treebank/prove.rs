@@ -22,6 +22,14 @@ use crate::{Error, Result, Tree};
 /// How often a running prover is looked at.
 const POLL: Duration = Duration::from_millis(4);
 
+/// E's automatic mode does not expect type tags. This strategy prefers clauses that use the goal's symbols.
+const STRATEGY: &str = "-tKBO6 -Ginvfreq -winvfreqrank -c1 -WSelectMaxLComplexAvoidPosPred --simul-paramod -H(\
+    1.ConjectureRelativeSymbolWeight(SimulateSOS,0.5,100,100,100,100,1.5,1.5,1),\
+    4.ConjectureRelativeSymbolWeight(ConstPrio,0.1,100,100,100,100,1.5,1.5,1.5),\
+    1.FIFOWeight(PreferProcessed),\
+    1.ConjectureRelativeSymbolWeight(PreferNonGoals,0.5,100,100,100,100,1.5,1.5,1),\
+    4.Refinedweight(SimulateSOS,3,2,2,1.5,2))";
+
 #[derive(clap::Args)]
 pub(in crate::cli) struct ProverFlags {
     /// Known theorems, as typed trees, from which the premises are chosen
@@ -125,7 +133,8 @@ impl Judge {
         // The prover's own limit ends it even if this process is killed.
         let own_limit = format!("--cpu-limit={}", self.time.as_secs().min(1 << 30) + 2);
         let mut child = Command::new(&self.program)
-            .args(["--satauto", "--silent", "--tstp-format", "--memory-limit=2048", &own_limit])
+            .args(STRATEGY.split_whitespace())
+            .args(["--silent", "--tstp-format", "--memory-limit=2048", &own_limit])
             .stdin(Stdio::from(input))
             .stdout(log.try_clone()?)
             .stderr(log.try_clone()?)

@@ -16,7 +16,7 @@ use crate::{Grammar, Result};
 
 pub(super) const DEFAULT_DEPTH: u8 = 5;
 
-pub(super) fn depth_parser() -> impl clap::builder::TypedValueParser<Value = u8> {
+pub(in crate::cli) fn depth_parser() -> impl clap::builder::TypedValueParser<Value = u8> {
     clap::value_parser!(u8).range(2..=i64::from(MAX_DEPTH))
 }
 

@@ -74,7 +74,7 @@ pub(super) fn search(
     let found = roots.sorted_by(|a, b| beam.score(**b).total_cmp(&beam.score(**a))).map(|&node| {
         deadline.check()?;
         let score = beam.scorer.score(node) + beam.meanings[node as usize].placement;
-        Ok(Found { derivation: beam.scorer.derivation(node), score })
+        Ok(Found { derivation: beam.scorer.derivation(node), score, joined: beam.score(node) - score })
     });
     Ok(Outcome { found: found.try_collect()?, pruned: beam.pruned, effort: beam.effort })
 }

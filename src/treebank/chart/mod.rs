@@ -36,6 +36,17 @@ pub(crate) struct Span {
     pub(crate) end: usize,
 }
 
+impl Span {
+    pub(crate) fn holds(self, token: usize) -> bool {
+        (self.start..self.end).contains(&token)
+    }
+
+    /// The least span that covers both.
+    pub(crate) fn join(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+}
+
 /// What a front end knows about a derivation, under a number of its choosing.
 pub(crate) type State = u32;
 
@@ -62,6 +73,8 @@ pub(crate) struct Found {
     pub(crate) derivation: Derivation,
     /// The logarithm of its probability under the grammar, plus the scores of [`Semantics::place`].
     pub(crate) score: f64,
+    /// The sum of the scores of [`Semantics::join`].
+    pub(crate) joined: f64,
 }
 
 /// The outcome of a search, best first.

@@ -65,7 +65,7 @@ fn features(sentence: &Sentence, variable: usize) -> Vec<Feature> {
 }
 
 /// Turns scores into probabilities.
-fn softmax(scores: &mut [f32]) {
+pub(crate) fn softmax(scores: &mut [f32]) {
     let most = scores.iter().copied().fold(f32::MIN, f32::max);
     scores.iter_mut().for_each(|score| *score = (*score - most).exp());
     let total: f32 = scores.iter().sum();

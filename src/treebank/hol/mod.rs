@@ -11,6 +11,7 @@ pub(super) mod types;
 mod typing;
 
 pub(super) use grammar::{LABELS, TypedGrammar};
+pub(crate) use guess::softmax;
 pub(super) use sentence::CLASSES;
 pub(crate) use signature::Signature;
 pub(crate) use term::Term;

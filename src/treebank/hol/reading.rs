@@ -133,7 +133,7 @@ struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     fn new(typing: &Typing, tokens: &'a [&'a str], found: &'a Found) -> Option<Self> {
-        let Found { derivation, score } = found;
+        let Found { derivation, score, .. } = found;
         let (unifier, schemes, principal, orphans) = Default::default();
         let mut draft = Self { tokens, derivation, score: *score, unifier, schemes, principal, orphans };
         let variables = draft.unifier.fresh(typing.guesses.len());

@@ -1,0 +1,129 @@
+//! `mathml`.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+
+use super::{read_document, read_model};
+use crate::cli::flags::Format;
+use crate::cli::inputs::InputFlags;
+use crate::cli::report::{Exit, Report, Status, Subject};
+use crate::cli::{interrupt, output};
+use crate::deadline::Deadline;
+use crate::math::{Decoder, Translator, content, xml};
+use crate::{Error, Result};
+
+#[derive(clap::Args)]
+#[command(mut_arg("input", |text| text.long("xml").num_args(1).value_name("TEXT").help("Translate this text, instead of files")))]
+pub(in crate::cli) struct Translate {
+    /// MathML, or other XML with formulas in it; `-` is standard input
+    #[arg(value_name = "FILE", conflicts_with_all = ["batch", "input"], required_unless_present_any = ["batch", "input"])]
+    files: Vec<PathBuf>,
+    /// A model from `train mathml` [default: the built-in one, for school and undergraduate notation]
+    #[arg(long, short, value_name = "FILE")]
+    model: Option<PathBuf>,
+    /// How to translate
+    #[arg(long, value_enum, default_value_t)]
+    decoder: Decoder,
+    /// Give the best K readings of each formula
+    #[arg(long, value_name = "K", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1000))]
+    top: u16,
+    /// Stop parsing a formula after this many milliseconds, and translate it greedily
+    #[arg(long, value_name = "MS", default_value_t = 10_000)]
+    timeout: u64,
+    /// How to print the readings: as text, each is a document on one line
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    input: InputFlags,
+}
+
+/// One reading of one formula.
+#[derive(Serialize)]
+struct Answer {
+    text: String,
+    /// Its share of the probability of the readings that were found.
+    confidence: f64,
+    /// Which formula of the input this is, from 1, and where that starts.
+    formula: usize,
+    line: usize,
+    /// What each `cerror` holds.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    untranslated: Vec<String>,
+}
+
+impl Translate {
+    pub(super) fn run(self) -> Result<Exit> {
+        let translator = self.model.as_deref().map_or_else(Translator::embedded, read_model)?;
+        let (json, mut worst) = (self.format == Format::Json, Exit::Answered);
+        if self.files.is_empty() {
+            return self.input.answer_each(json, |input, json| {
+                self.answer(&translator, Subject::Input(input.to_owned()), input, Instant::now(), json)
+            });
+        }
+        for path in self.files.iter().take_while(|_| !interrupt::requested()) {
+            let (began, subject) = (Instant::now(), Subject::Path(path.display().to_string()));
+            let answered =
+                read_document(path).and_then(|text| self.answer(&translator, subject.clone(), &text, began, json));
+            worst = worst.max(answered.map_err(|error| error.in_file(path.display())).unwrap_or_else(|error| {
+                if json {
+                    output::print_json(&Report::error(subject, &error, began))
+                } else {
+                    output::error(&error)
+                }
+                Exit::Unusable
+            }));
+        }
+        Ok(worst)
+    }
+
+    fn answer(
+        &self,
+        translator: &Translator,
+        subject: Subject,
+        text: &str,
+        began: Instant,
+        json: bool,
+    ) -> Result<Exit> {
+        let (mut answers, mut timed_out) = (Vec::new(), false);
+        let warn = |line: usize, message: String| {
+            let warning = Error::new(message).at_line(line);
+            output::warning(&if let Subject::Path(path) = &subject { warning.in_file(path) } else { warning });
+        };
+        for (formula, (line, math)) in (1..).zip(xml::read_formulas(text)?) {
+            let deadline =
+                Deadline::after(Some(Duration::from_millis(self.timeout))).cancelled_by(Some(interrupt::flag()));
+            let ranking = translator
+                .translate(&math, self.decoder, self.top.into(), &deadline)
+                .map_err(|error| error.at_line(line))?;
+            if ranking.timed_out {
+                timed_out = true;
+                warn(line, "out of time, so this formula may have a better translation".to_owned());
+            }
+            let best = ranking.parses[0].score;
+            let total: f64 = ranking.parses.iter().map(|reading| (reading.score - best).exp()).sum();
+            for (rank, mut reading) in ranking.parses.into_iter().take(self.top.into()).enumerate() {
+                let untranslated = content::errors(&reading.content);
+                untranslated
+                    .iter()
+                    .filter(|_| rank == 0)
+                    .for_each(|part| warn(line, format!("cannot translate `{part}`; it is kept in a cerror")));
+                content::link_shares(&mut reading.content);
+                let confidence = ((reading.score - best).exp() / total * 1e4).round() / 1e4;
+                answers.push(Answer { text: reading.content.to_document(), confidence, formula, line, untranslated });
+            }
+        }
+        if json {
+            let engine = Some(self.decoder.name());
+            output::print_json(&Report::<_, ()> {
+                engine,
+                timed_out,
+                ..Report::new(subject, Status::Valid, answers, began)
+            });
+        } else {
+            answers.iter().for_each(|answer| output::print_bytes(format!("{}\n", answer.text).as_bytes()));
+        }
+        Ok(Exit::Answered)
+    }
+}
