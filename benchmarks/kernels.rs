@@ -17,6 +17,7 @@ fn python() -> &'static Language {
 
 /// An element is one cell's add and minimum in the matrix product.
 fn tensor(criterion: &mut Criterion) {
+    rayon::ThreadPoolBuilder::new().num_threads(1).build_global().unwrap();
     for (name, tokens, budget) in [("min-plus 80", 80, 3), ("min-plus 250", 250, 3), ("boolean 250", 250, 0)] {
         let workload = Workload::new(python(), PYTHON, tokens, budget);
         println!("{name}: {:.1} MB", workload.fill(Kernel::best()) as f64 / 1e6);
@@ -61,7 +62,7 @@ fn peak(_: &mut Criterion) {}
 
 fn source(criterion: &mut Criterion) {
     let mut fixer = Fixer::new(python());
-    criterion.bench_function("fix three errors", |bencher| bencher.iter(|| fixer.fix(BROKEN, &Options::default())));
+    criterion.bench_function("fix four errors", |bencher| bencher.iter(|| fixer.fix(BROKEN, &Options::default())));
     let mut group = criterion.benchmark_group("check");
     group.throughput(Throughput::Bytes(PYTHON.len() as u64));
     group.bench_function("new fixer", |bencher| bencher.iter(|| Fixer::new(python()).check(PYTHON)));

@@ -27,13 +27,20 @@ impl TreeStep {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 struct Place {
     symbol: Symbol,
     start: usize,
     len: usize,
     /// The steps taken within this class and span so far.
     steps: usize,
+}
+
+impl Place {
+    /// Small, so that it hashes quickly. Inputs have fewer than 2^16 tokens.
+    fn key(self) -> (u64, u32) {
+        (u64::from(self.symbol.0) << 32 | (self.start as u64) << 16 | self.len as u64, self.steps as u32)
+    }
 }
 
 pub(crate) struct TreeForest {
@@ -60,6 +67,7 @@ impl TreeForest {
             extra_steps,
             forest: Forest::default(),
             nodes: FxHashMap::default(),
+            pending: Vec::new(),
             is_empty: Vec::new(),
             is_infinite: false,
         };
@@ -74,7 +82,9 @@ struct Builder<'a> {
     allowance: Allowance<'a>,
     extra_steps: usize,
     forest: Forest,
-    nodes: FxHashMap<Place, Option<NodeId>>,
+    nodes: FxHashMap<(u64, u32), Option<NodeId>>,
+    /// The alternatives of the nodes that are being built, innermost last.
+    pending: Vec<Alternative>,
     is_empty: Vec<bool>,
     is_infinite: bool,
 }
@@ -84,46 +94,51 @@ impl<'a> Builder<'a> {
         self.chart.grammar.normal_form()
     }
 
+    #[inline(always)]
     fn derives(&self, symbol: Symbol, start: usize, len: usize) -> bool {
         self.chart.tensor.cost(symbol, start, len) == 0
     }
 
+    #[inline(always)]
     fn child(&mut self, parent: Place, symbol: Symbol, start: usize, len: usize) -> Result<Option<NodeId>, Stop> {
         let stays =
             len == parent.len && self.form().representative(symbol) == self.form().representative(parent.symbol);
         // Within a class each symbol leads to every other, so one such step means that there is a cycle.
         self.is_infinite |= stays;
         let steps = if stays { parent.steps + 1 } else { 0 };
-        if steps >= self.form().class(symbol).len() + self.extra_steps {
+        if stays && steps >= self.form().class(symbol).len() + self.extra_steps {
             return Ok(None);
         }
-        deeper(|| self.node(Place { symbol, start, len, steps }))
+        let place = Place { symbol, start, len, steps };
+        match self.nodes.get(&place.key()) {
+            Some(&node) => Ok(node),
+            None => deeper(|| self.node(place)),
+        }
     }
 
     fn node(&mut self, place: Place) -> Result<Option<NodeId>, Stop> {
-        if let Some(&node) = self.nodes.get(&place) {
-            return Ok(node);
+        if self.nodes.len().is_multiple_of(16) {
+            self.allowance.check(self.forest.size())?;
         }
-        self.allowance.check(self.forest.size())?;
         let Place { symbol, start, len, .. } = place;
-        let mut alternatives = Vec::new();
+        let first_own = self.pending.len();
         if self.chart.lattice.leaf(symbol, start, len) == 0 {
-            alternatives.push(Alternative { label: TreeStep::Token.label(), children: [None, None] });
+            self.pending.push(Alternative { label: TreeStep::Token.label(), children: [None, None] });
         }
         for (id, body) in self.form().bodies(symbol) {
             let label = TreeStep::Production(id).label();
             match body {
-                Body::Empty if len == 0 => alternatives.push(Alternative { label, children: [None, None] }),
+                Body::Empty if len == 0 => self.pending.push(Alternative { label, children: [None, None] }),
                 Body::Unit(only) if self.derives(only, start, len) => {
                     let child = self.child(place, only, start, len)?;
-                    alternatives.extend(child.map(|_| Alternative { label, children: [child, None] }));
+                    self.pending.extend(child.map(|_| Alternative { label, children: [child, None] }));
                 }
                 Body::Pair(left, right) => {
                     for split in self.chart.tensor.splits(left, right, len) {
                         if self.derives(left, start, split) && self.derives(right, start + split, len - split) {
                             let first = self.child(place, left, start, split)?;
                             let second = self.child(place, right, start + split, len - split)?;
-                            alternatives
+                            self.pending
                                 .extend(first.and(second).map(|_| Alternative { label, children: [first, second] }));
                         }
                     }
@@ -131,9 +146,9 @@ impl<'a> Builder<'a> {
                 Body::Empty | Body::Unit(_) => {}
             }
         }
-        let node = (!alternatives.is_empty()).then(|| self.forest.push(alternatives));
+        let node = (self.pending.len() > first_own).then(|| self.forest.push(self.pending.drain(first_own..)));
         self.is_empty.extend(node.map(|_| len == 0));
-        self.nodes.insert(place, node);
+        self.nodes.insert(place.key(), node);
         Ok(node)
     }
 }

@@ -60,8 +60,10 @@ impl<'a> BySize<'a> {
     pub(crate) fn new(forest: &'a Forest) -> Self {
         let shortest = forest.fold(|alternatives, shortest: &[u32]| {
             let length = |alternative: &super::Alternative| {
-                let children = alternative.children().map(|child| shortest[child.index()]);
-                children.fold(u32::from(alternative.label.is_some()), u32::saturating_add)
+                let of = |child: Option<NodeId>| child.map_or(0, |child| shortest[child.index()]);
+                of(alternative.children[0])
+                    .saturating_add(of(alternative.children[1]))
+                    .saturating_add(alternative.label.is_some().into())
             };
             alternatives.iter().map(length).min().unwrap_or(0)
         });

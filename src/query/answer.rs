@@ -161,14 +161,24 @@ fn align(lattice: &Lattice, word: &[Symbol]) -> Vec<Pairing> {
     let after = |cell: usize, (slot, symbol): Pairing| {
         cell + width * usize::from(slot.is_some()) + usize::from(symbol.is_some())
     };
-    let mut remaining = vec![0; (lattice.len() + 1) * width];
+    let mut remaining = vec![FORBIDDEN; (lattice.len() + 1) * width];
     let best = |remaining: &[u8], cell: usize| {
         let totals = steps(cell / width, cell % width)
             .map(|(step, cost)| (step, cost.saturating_add(remaining[after(cell, step)])));
         totals.min_by_key(|(_, total)| *total)
     };
-    for cell in (0..remaining.len() - 1).rev() {
-        remaining[cell] = best(&remaining, cell).map_or(FORBIDDEN, |(_, total)| total);
+    // A path strays from the diagonal by no more than its cost and its free deletions, so a narrow band is enough.
+    let free = (0..lattice.len()).filter(|&at| lattice.deletion(at..at + 1) == 0).count();
+    for cost in [3, 16, FORBIDDEN] {
+        for position in (0..=lattice.len()).rev() {
+            let band = position.saturating_sub(free + usize::from(cost))..width.min(position + usize::from(cost) + 1);
+            for cell in band.rev().map(|place| position * width + place) {
+                remaining[cell] = best(&remaining, cell).map_or(0, |(_, total)| total);
+            }
+        }
+        if remaining[0] <= cost {
+            break;
+        }
     }
     let (mut path, mut cell) = (Vec::new(), 0);
     while let Some((step, _)) = best(&remaining, cell) {

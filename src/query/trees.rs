@@ -239,7 +239,12 @@ fn rough_count(trees: &TreeForest) -> f64 {
 }
 
 fn check_tree_size(trees: &TreeForest) -> Result<(), Stop> {
-    if BySize::new(&trees.forest).shortest(trees.root) as usize > NODE_LIMIT { Err(Stop::TooLarge) } else { Ok(()) }
+    let has_empty_nodes = trees.is_empty.contains(&true);
+    if has_empty_nodes && BySize::new(&trees.forest).shortest(trees.root) as usize > NODE_LIMIT {
+        Err(Stop::TooLarge)
+    } else {
+        Ok(())
+    }
 }
 
 fn walk(trees: &TreeForest, pool: &mut Pool<'_>) -> Result<(), Stop> {

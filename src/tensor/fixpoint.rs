@@ -19,10 +19,12 @@ pub(super) struct Job<'a> {
     pub(super) lattice: &'a Lattice,
     pub(super) budget: Cost,
     pub(super) deadline: &'a Deadline,
+    /// Whether a second thread may help.
+    pub(super) is_shared: bool,
 }
 
 /// From this many productions times splits, a block's product is worth sharing between two threads.
-const SHARED_WORK: usize = 200_000;
+const SHARED_WORK: usize = 30_000;
 
 /// A block of spans of one length, and the rows of the shorter ones.
 pub(super) struct Spans<'a, S: Semiring> {
@@ -72,7 +74,7 @@ impl<S: Semiring> Packed<S> {
 /// The processor must have the instructions of `L`.
 #[inline(always)]
 pub(super) unsafe fn fill<L: Lanes>(job: &Job<'_>, product: Product<L>) -> Result<Rows<L::Cells>, OutOfTime> {
-    let Job { form, lattice, budget, deadline } = *job;
+    let Job { form, lattice, budget, deadline, is_shared } = *job;
     let (positions, symbols) = (lattice.len(), form.symbol_count());
     let alphabet = || (0..lattice.alphabet() as u32).map(Symbol);
     let reads = Packed::<L::Cells>::new(positions + 1, alphabet().map(|symbol| lattice.reads(symbol)));
@@ -108,7 +110,7 @@ pub(super) unsafe fn fill<L: Lanes>(job: &Job<'_>, product: Product<L>) -> Resul
                         }
                     }
                     let spans = &Spans { form, rows: &rows, len, start };
-                    if len * form.productions().len() < SHARED_WORK || rayon::current_num_threads() == 1 {
+                    if !is_shared || len * form.productions().len() < SHARED_WORK {
                         proper_splits(spans, 1..len, &mut block);
                     } else {
                         let mut other = vec![L::unreached(); symbols];

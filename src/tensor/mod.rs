@@ -27,6 +27,9 @@ pub use workload::Workload;
 /// The most memory that one tensor may take.
 const BYTE_LIMIT: usize = 1 << 30;
 
+/// A shorter input is done before a second thread could be of use.
+const SHARED_LENGTH: usize = 160;
+
 enum Cells {
     Boolean(Rows<Boolean>),
     MinPlus(Rows<MinPlus>),
@@ -68,9 +71,14 @@ impl Tensor {
         budget: Cost,
         deadline: &Deadline,
     ) -> Result<Self, OutOfTime> {
-        let job = fixpoint::Job { form, lattice, budget, deadline };
-        let cells =
-            if budget == 0 { Cells::Boolean(kernel.boolean(&job)?) } else { Cells::MinPlus(kernel.min_plus(&job)?) };
+        let is_shared = budget > 0 && lattice.len() >= SHARED_LENGTH && rayon::current_num_threads() > 1;
+        let job = fixpoint::Job { form, lattice, budget, deadline, is_shared };
+        let cells = match (budget, is_shared) {
+            (0, _) => Cells::Boolean(kernel.boolean(&job)?),
+            (_, false) => Cells::MinPlus(kernel.min_plus(&job)?),
+            // From inside the pool, handing work over needs no thread to be woken.
+            (_, true) => Cells::MinPlus(rayon::scope(|_| kernel.min_plus(&job))?),
+        };
         Ok(Self { cells, budget })
     }
 

@@ -9,7 +9,7 @@ use crate::lattice::{Cost, FORBIDDEN};
 pub(super) const PADDING: usize = 64;
 
 pub(super) trait Semiring {
-    type Word: Copy + Sync;
+    type Word: Copy + Send + Sync;
     const CELLS_PER_WORD: usize;
     /// A word of cells that no derivation reaches.
     const UNREACHED: Self::Word;
@@ -57,7 +57,7 @@ impl Semiring for Boolean {
 
     #[inline]
     fn get(row: &[usize], cell: usize) -> Cost {
-        if BitSlice::<usize, Lsb0>::from_slice(row)[cell] { 0 } else { FORBIDDEN }
+        if row[cell / Self::CELLS_PER_WORD] >> (cell % Self::CELLS_PER_WORD) & 1 == 1 { 0 } else { FORBIDDEN }
     }
 
     fn pack(costs: &[Cost], row: &mut [usize]) {

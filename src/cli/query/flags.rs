@@ -17,7 +17,7 @@ pub(super) struct GrammarFlags {
     #[arg(long, value_name = "FILE")]
     not_grammar: Vec<PathBuf>,
     /// Start from this nonterminal, in the first grammar and in any other that has it
-    #[arg(long, value_name = "X")]
+    #[arg(long, value_name = "X", requires = "grammar")]
     start: Option<String>,
 }
 

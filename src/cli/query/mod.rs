@@ -164,7 +164,8 @@ fn string_status(sketch: &Sketch<'_>, answers: &Answers<Answer>) -> Status {
 impl StringArgs {
     fn run(self, mode: Mode, goal: Goal, radius: Option<usize>) -> Result<Exit> {
         let mut options = Options { radius, ..self.holes.apply(self.engine.options(&self.search)) };
-        let grammar = self.model.prepare_strings(self.grammar.load()?, &mut options)?;
+        let grammar =
+            self.model.prepare_strings(self.grammar.load()?, self.input.single().ok().as_deref(), &mut options)?;
         options.constraints = [self.grammar.languages()?, self.constraints.list()?].concat();
         let formula = |input: &str, options: &Options| match goal {
             Goal::Repair => Formula::repair(&grammar, input, options),

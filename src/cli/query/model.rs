@@ -41,31 +41,6 @@ pub(super) struct ModelFlags {
     tptp: Option<PathBuf>,
     #[command(flatten)]
     prover: ProverFlags,
-    #[command(flatten)]
-    sketch: GivenInput,
-}
-
-/// The command's own input, if it is on the command line. A model's language depends on its variables and numerals.
-struct GivenInput(Option<String>);
-
-impl clap::FromArgMatches for GivenInput {
-    fn from_arg_matches(matches: &clap::ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(matches.try_get_many::<String>("input").ok().flatten().map(|mut words| words.join(" "))))
-    }
-
-    fn update_from_arg_matches(&mut self, matches: &clap::ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|given| *self = given)
-    }
-}
-
-impl clap::Args for GivenInput {
-    fn augment_args(command: clap::Command) -> clap::Command {
-        command
-    }
-
-    fn augment_args_for_update(command: clap::Command) -> clap::Command {
-        command
-    }
 }
 
 pub(super) enum Parser<'a> {
@@ -106,11 +81,17 @@ impl ModelFlags {
         Ok(())
     }
 
-    /// The grammar of a `repair` or `complete`.
-    pub(super) fn prepare_strings(&self, grammar: Option<Grammar>, options: &mut Options) -> Result<Grammar> {
+    /// The grammar of a `repair` or `complete`. A model's language depends on the variables of the `sketch`, which a
+    /// batch lacks.
+    pub(super) fn prepare_strings(
+        &self,
+        grammar: Option<Grammar>,
+        sketch: Option<&str>,
+        options: &mut Options,
+    ) -> Result<Grammar> {
         self.refuse_term_flags()?;
         let Some(model) = self.load()? else { return required(grammar) };
-        let rules = match (&grammar, &self.sketch.0) {
+        let rules = match (&grammar, sketch) {
             (Some(grammar), _) => grammar.clone(),
             (None, Some(sketch)) => language_for(&model, sketch, options),
             (None, None) => {
@@ -119,7 +100,7 @@ impl ModelFlags {
             }
         };
         // The time limit is for each input, and a batch has many.
-        let deadline = Options { timeout: self.sketch.0.as_ref().and(options.timeout), ..options.clone() }.deadline();
+        let deadline = Options { timeout: sketch.and(options.timeout), ..options.clone() }.deadline();
         options.ranker = Some(Arc::new(ModelRanker { model, grammar, deadline }));
         Ok(rules)
     }
