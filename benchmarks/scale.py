@@ -103,10 +103,10 @@ def two_jobs(folder: Path) -> None:
         (broken / f"{number}.py").write_text(
             "\n".join(lines[:line] + [lines[line][:-1]] + lines[line + 1 :]), encoding="utf-8"
         )
-    hard = " ".join(["x = f ( x , x ) + x NEWLINE"] * 40).replace("x", "NAME").replace("f", "NAME").replace(")", "", 1)
+    hard = " ".join(["x = f ( x , x ) + x NEWLINE"] * 80).replace("x", "NAME").replace("f", "NAME").replace(")", "", 1)
     commands: dict[str, list[object]] = {
         "fix on a folder": ["fix", "--format", "concise", broken],
-        "one repair of 439 tokens": [
+        "one repair of 879 tokens": [
             "repair",
             "-g",
             ROOT / "encodings/python/grammar.lark",

@@ -6,7 +6,7 @@
 
 #![allow(unsafe_code)]
 
-use std::ops::Range;
+use rayon::prelude::*;
 
 use super::lanes::{Lanes, Word};
 use super::rows::{Layer, PADDING, Rows, Semiring};
@@ -23,24 +23,25 @@ pub(super) struct Job<'a> {
     pub(super) is_shared: bool,
 }
 
-/// From this many productions times splits, a block's product is worth sharing between two threads.
-const SHARED_WORK: usize = 30_000;
-
-/// A block of spans of one length, and the rows of the shorter ones.
+/// All that the spans of one length are computed from.
 pub(super) struct Spans<'a, S: Semiring> {
-    form: &'a NormalForm,
+    job: &'a Job<'a>,
     rows: &'a Rows<S>,
+    reads: &'a Packed<S>,
+    /// The cost of getting to each span's last position, while any such cost is within the budget.
+    approach: Option<Packed<S>>,
+    /// Read from cell `len + start`, this row is free exactly in the lanes whose span exists.
+    in_range: &'a Packed<S>,
+    steps: &'a Steps,
     len: usize,
-    start: usize,
 }
 
-/// [`proper_splits`], compiled with the instructions of `L`. Another thread needs it as a function of its own.
-pub(super) type Product<L> = unsafe fn(&Spans<'_, <L as Lanes>::Cells>, Range<usize>, &mut [L]);
+/// [`block`], compiled with the instructions of `L`. Another thread needs it as a function of its own.
+pub(super) type BlockFn<L> = unsafe fn(&Spans<'_, <L as Lanes>::Cells>, usize, &mut [L]);
 
-/// `head` derives `child` across the same span, beside an empty span whose cost is in the row at `beside`.
+/// A head derives `child` across the same span, beside an empty span whose cost is in the row at `beside`.
 #[derive(Clone, Copy)]
 struct Step {
-    head: u32,
     child: u32,
     beside: u32,
     /// All ones if the empty span follows the child, so that it lies `len` positions on; else zero.
@@ -73,75 +74,90 @@ impl<S: Semiring> Packed<S> {
 /// # Safety
 /// The processor must have the instructions of `L`.
 #[inline(always)]
-pub(super) unsafe fn fill<L: Lanes>(job: &Job<'_>, product: Product<L>) -> Result<Rows<L::Cells>, OutOfTime> {
+pub(super) unsafe fn fill<L: Lanes>(job: &Job<'_>, compute: BlockFn<L>) -> Result<Rows<L::Cells>, OutOfTime> {
     let Job { form, lattice, budget, deadline, is_shared } = *job;
     let (positions, symbols) = (lattice.len(), form.symbol_count());
     let alphabet = || (0..lattice.alphabet() as u32).map(Symbol);
     let reads = Packed::<L::Cells>::new(positions + 1, alphabet().map(|symbol| lattice.reads(symbol)));
     let inserts = Packed::<L::Cells>::new(positions + 1, alphabet().map(|symbol| lattice.inserts(symbol)));
-    // Read from cell `len + start`, this row is free exactly in the lanes whose span exists.
     let in_range = Packed::<L::Cells>::single(&vec![0; positions + 1]);
     let mut rows = Rows::<L::Cells>::new(symbols, positions);
-    let mut steps = Steps::default();
-    let mut longest_leaf = positions;
+    let blocks = |len: usize| (0..positions - len + 1).step_by(L::WIDTH).rev();
 
     // SAFETY: the caller vouches for the instructions. Every block starts at a cell of its row, since
     // `start + len <= positions`, and every buffer has `PADDING` words after its last row.
     unsafe {
-        let mut block = vec![L::unreached(); symbols];
-        for len in 0..=positions {
-            let approach = (1..=longest_leaf).contains(&len).then(|| {
-                let costs: Vec<Cost> = (0..=positions - len).map(|start| lattice.approach(start, len)).collect();
+        let mut cells = vec![L::unreached(); symbols * if is_shared { blocks(0).len() } else { 1 }];
+        for start in blocks(0) {
+            let cells = &mut cells[..symbols];
+            cells.fill(L::unreached());
+            empty_spans(form, &inserts, lattice.alphabet(), L::load(in_range.row(0), start), start, cells);
+            store(&mut rows, 0, start, cells, budget);
+        }
+        let (steps, mut longest_leaf) = (Steps::new(form, &rows, positions, budget), positions);
+        for len in 1..=positions {
+            let starts: Vec<usize> = blocks(len).collect();
+            let mut approach = (len <= longest_leaf).then(|| {
                 if (0..=positions - len).all(|start| lattice.deletion(start..start + len) > budget) {
                     longest_leaf = len;
                 }
-                Packed::<L::Cells>::single(&costs)
+                Packed::single(&(0..=positions - len).map(|start| lattice.approach(start, len)).collect::<Vec<_>>())
             });
-            for start in (0..positions - len + 1).step_by(L::WIDTH).rev() {
+            for batch in starts.chunks(cells.len() / symbols) {
                 deadline.check()?;
-                block.fill(L::unreached());
-                if len == 0 {
-                    empty_spans(form, &inserts, lattice.alphabet(), L::load(in_range.row(0), start), start, &mut block);
-                } else {
-                    if let Some(approach) = &approach {
-                        let approach = L::load(approach.row(0), start);
-                        for (symbol, cell) in block.iter_mut().enumerate().take(lattice.alphabet()) {
-                            *cell = approach.both(L::load(reads.row(symbol), start + len - 1));
-                        }
-                    }
-                    let spans = &Spans { form, rows: &rows, len, start };
-                    if !is_shared || len * form.productions().len() < SHARED_WORK {
-                        proper_splits(spans, 1..len, &mut block);
-                    } else {
-                        let mut other = vec![L::unreached(); symbols];
-                        rayon::join(
-                            || product(spans, 1..len / 2, &mut block),
-                            || product(spans, len / 2..len, &mut other),
-                        );
-                        for (cell, other) in block.iter_mut().zip(other) {
-                            *cell = cell.either(other);
-                        }
-                    }
-                    let exists = L::load(in_range.row(0), start + len);
-                    for cell in &mut block {
-                        *cell = cell.both(exists);
-                    }
-                    steps.close(rows.words.as_ptr(), len, start, &mut block);
+                let spans =
+                    Spans { job, rows: &rows, reads: &reads, approach, in_range: &in_range, steps: &steps, len };
+                match batch {
+                    &[start] => compute(&spans, start, &mut cells[..symbols]),
+                    _ => batch
+                        .par_iter()
+                        .zip(cells.par_chunks_mut(symbols))
+                        .for_each(|(&start, cells)| compute(&spans, start, cells)),
                 }
-                let layer = rows.layers[len];
-                for (symbol, cell) in block.iter().enumerate() {
-                    cell.store(rows.words.as_mut_ptr().add(layer.row(Symbol(symbol as u32))), start);
-                    if cell.any_within(budget) {
-                        rows.longest[symbol] = len;
-                    }
+                approach = spans.approach;
+                for (&start, cells) in batch.iter().zip(cells.chunks(symbols)) {
+                    store(&mut rows, len, start, cells, budget);
                 }
-            }
-            if len == 0 {
-                steps = Steps::new(form, &rows, positions, budget);
             }
         }
     }
     Ok(rows)
+}
+
+/// Computes every symbol's cells for the spans from `start` on.
+#[inline(always)]
+pub(super) unsafe fn block<L: Lanes>(spans: &Spans<'_, L::Cells>, start: usize, cells: &mut [L]) {
+    let Spans { job, rows, reads, in_range, steps, len, .. } = *spans;
+    // SAFETY: as in `fill`.
+    unsafe {
+        cells.fill(L::unreached());
+        if let Some(approach) = &spans.approach {
+            let approach = L::load(approach.row(0), start);
+            for (symbol, cell) in cells.iter_mut().enumerate().take(job.lattice.alphabet()) {
+                *cell = approach.both(L::load(reads.row(symbol), start + len - 1));
+            }
+        }
+        proper_splits(job.form, rows, len, start, cells);
+        let exists = L::load(in_range.row(0), start + len);
+        for cell in &mut *cells {
+            *cell = cell.both(exists);
+        }
+        steps.close(rows.words.as_ptr(), len, start, cells);
+    }
+}
+
+#[inline(always)]
+unsafe fn store<L: Lanes>(rows: &mut Rows<L::Cells>, len: usize, start: usize, cells: &[L], budget: Cost) {
+    let layer = rows.layers[len];
+    for (symbol, cell) in cells.iter().enumerate() {
+        // SAFETY: as in `fill`.
+        unsafe {
+            cell.store(rows.words.as_mut_ptr().add(layer.row(Symbol(symbol as u32))), start);
+            if cell.any_within(budget) {
+                rows.longest[symbol] = len;
+            }
+        }
+    }
 }
 
 /// The cost of inserting a whole phrase of each symbol.
@@ -177,15 +193,14 @@ unsafe fn empty_spans<L: Lanes>(
     }
 }
 
-/// The matrix product: the ways to cut a span into two shorter ones, of which the first has a length in `splits`.
+/// The matrix product: every way to cut a span into two shorter ones.
 #[inline(always)]
-pub(super) unsafe fn proper_splits<L: Lanes>(spans: &Spans<'_, L::Cells>, splits: Range<usize>, block: &mut [L]) {
-    let Spans { form, rows, len, start } = *spans;
+unsafe fn proper_splits<L: Lanes>(form: &NormalForm, rows: &Rows<L::Cells>, len: usize, start: usize, block: &mut [L]) {
     let words = rows.words.as_ptr();
     for production in form.productions() {
         let Body::Pair(left, right) = production.body else { continue };
-        let first = len.saturating_sub(rows.longest[right.index()]).max(splits.start).max(1);
-        let last = rows.longest[left.index()].min(splits.end.saturating_sub(1));
+        let first = len.saturating_sub(rows.longest[right.index()]).max(1);
+        let last = rows.longest[left.index()].min(len - 1);
         let mut best = block[production.head.index()];
         for split in first..last + 1 {
             // SAFETY: as in `fill`; both lengths are below `len`, which has a layer.
@@ -201,8 +216,7 @@ pub(super) unsafe fn proper_splits<L: Lanes>(spans: &Spans<'_, L::Cells>, splits
 }
 
 /// The derivations that stay within one span, ordered so that most settle in one pass.
-#[derive(Default)]
-struct Steps(Vec<Step>);
+struct Steps(Vec<(Symbol, Vec<Step>)>);
 
 impl Steps {
     /// The `beside` of a unit production.
@@ -212,10 +226,10 @@ impl Steps {
         let insertable: Vec<bool> = (0..form.symbol_count() as u32)
             .map(|symbol| (0..=positions).any(|start| rows.cost(Symbol(symbol), start, 0) <= budget))
             .collect();
-        let mut steps = Vec::new();
+        let mut heads = Vec::new();
         for &head in form.parts_first() {
-            let mut add =
-                |child: Symbol, beside, follows| steps.push(Step { head: head.0, child: child.0, beside, follows });
+            let mut steps = Vec::new();
+            let mut add = |child: Symbol, beside, follows| steps.push(Step { child: child.0, beside, follows });
             for (_, body) in form.bodies(head) {
                 match body {
                     Body::Empty => {}
@@ -229,25 +243,29 @@ impl Steps {
                     }
                 }
             }
+            heads.extend((!steps.is_empty()).then_some((head, steps)));
         }
-        Self(steps)
+        Self(heads)
     }
 
     #[inline(always)]
     unsafe fn close<L: Lanes>(&self, words: *const Word<L>, len: usize, start: usize, block: &mut [L]) {
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for &Step { head, child, beside, follows } in &self.0 {
+            for (head, steps) in &self.0 {
                 // SAFETY: as in `fill`; `block` has a cell for every symbol.
                 unsafe {
-                    let mut found = *block.get_unchecked(child as usize);
-                    if beside != Self::NOTHING {
-                        found = found.both(L::load(words.add(beside as usize), start + (len & follows as usize)));
+                    let before = *block.get_unchecked(head.index());
+                    let mut best = before;
+                    for &Step { child, beside, follows } in steps {
+                        let mut found = *block.get_unchecked(child as usize);
+                        if beside != Self::NOTHING {
+                            found = found.both(L::load(words.add(beside as usize), start + (len & follows as usize)));
+                        }
+                        best = best.either(found);
                     }
-                    let cell = block.get_unchecked_mut(head as usize);
-                    let best = cell.either(found);
-                    changed |= best.differs(*cell);
-                    *cell = best;
+                    changed |= best.differs(before);
+                    *block.get_unchecked_mut(head.index()) = best;
                 }
             }
         }

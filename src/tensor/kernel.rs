@@ -2,9 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use std::ops::Range;
-
-use super::fixpoint::{Job, Spans, fill, proper_splits};
+use super::fixpoint::{Job, Spans, block, fill};
 use super::lanes::{self, Bits, Lanes, Scalar};
 use super::rows::{Boolean, MinPlus, Rows};
 use crate::deadline::OutOfTime;
@@ -50,11 +48,11 @@ impl Kernel {
         Self::available().last().unwrap_or(Self(Instructions::Portable))
     }
 
-    /// The kernel for an input of this many positions. The rows of a short one would leave the widest mostly empty.
-    pub fn fastest(positions: usize) -> Self {
+    /// The kernel for rows of this many bytes. Short ones would leave the widest mostly empty.
+    pub fn fastest(row_bytes: usize) -> Self {
         match Self::best() {
             #[cfg(target_arch = "x86_64")]
-            Self(Instructions::Avx512) if positions < 96 && is_x86_feature_detected!("avx2") => {
+            Self(Instructions::Avx512) if row_bytes < 64 && is_x86_feature_detected!("avx2") => {
                 Self(Instructions::Avx2)
             }
             widest => widest,
@@ -80,15 +78,15 @@ impl Kernel {
         // SAFETY: a `Kernel` comes only from `available`, which has detected its instructions.
         unsafe {
             match self.0 {
-                Instructions::Portable => fill::<Scalar>(job, proper_splits),
+                Instructions::Portable => fill::<Scalar>(job, block),
                 #[cfg(target_arch = "x86_64")]
-                Instructions::Sse2 => fill::<lanes::x86::Sse2>(job, proper_splits),
+                Instructions::Sse2 => fill::<lanes::x86::Sse2>(job, block),
                 #[cfg(target_arch = "x86_64")]
                 Instructions::Avx2 => with_avx2::<lanes::x86::Avx2>(job),
                 #[cfg(target_arch = "x86_64")]
                 Instructions::Avx512 => with_avx512::<lanes::x86::Avx512>(job),
                 #[cfg(target_arch = "aarch64")]
-                Instructions::Neon => fill::<lanes::arm::Neon>(job, proper_splits),
+                Instructions::Neon => fill::<lanes::arm::Neon>(job, block),
             }
         }
     }
@@ -98,14 +96,14 @@ impl Kernel {
         unsafe {
             match self.0 {
                 // One word already holds a whole row of a short input.
-                _ if job.lattice.len() < Bits::<1>::WIDTH => fill::<Bits<1>>(job, proper_splits),
-                Instructions::Portable => fill::<Bits<1>>(job, proper_splits),
+                _ if job.lattice.len() < Bits::<1>::WIDTH => fill::<Bits<1>>(job, block),
+                Instructions::Portable => fill::<Bits<1>>(job, block),
                 #[cfg(target_arch = "x86_64")]
                 Instructions::Avx2 => with_avx2::<Bits<4>>(job),
                 #[cfg(target_arch = "x86_64")]
                 Instructions::Avx512 => with_avx512::<Bits<8>>(job),
                 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-                _ => fill::<Bits<2>>(job, proper_splits),
+                _ => fill::<Bits<2>>(job, block),
             }
         }
     }
@@ -118,12 +116,12 @@ macro_rules! fill_with {
         #[target_feature(enable = $feature)]
         unsafe fn $name<L: Lanes>(job: &Job<'_>) -> Result<Rows<L::Cells>, OutOfTime> {
             #[target_feature(enable = $feature)]
-            unsafe fn product<L: Lanes>(spans: &Spans<'_, L::Cells>, splits: Range<usize>, block: &mut [L]) {
+            unsafe fn compute<L: Lanes>(spans: &Spans<'_, L::Cells>, start: usize, cells: &mut [L]) {
                 // SAFETY: only `fill` calls this, with spans that it has checked.
-                unsafe { proper_splits(spans, splits, block) }
+                unsafe { block(spans, start, cells) }
             }
             // SAFETY: the caller vouches for the instructions of `L`.
-            unsafe { fill::<L>(job, product) }
+            unsafe { fill::<L>(job, compute) }
         }
     };
 }

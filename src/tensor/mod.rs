@@ -61,7 +61,8 @@ impl Tensor {
         budget: Cost,
         deadline: &Deadline,
     ) -> Result<Self, OutOfTime> {
-        Self::fill_with(Kernel::fastest(lattice.len()), form, lattice, budget, deadline)
+        let row_bytes = if budget == 0 { lattice.len() / 8 } else { lattice.len() };
+        Self::fill_with(Kernel::fastest(row_bytes), form, lattice, budget, deadline)
     }
 
     pub(crate) fn fill_with(
