@@ -108,6 +108,11 @@ fn a_long_python_2_file_is_mended_and_an_unclosed_string_keeps_what_follows() {
 }
 
 #[test]
+fn a_sound_line_in_the_wrong_place_is_not_commented_out() {
+    assert!(first(&mut fixer("python"), "try:\n    x()\nprint(1)\n").lines().any(|line| line.trim() == "print(1)"));
+}
+
+#[test]
 fn an_invented_name_is_marked() {
     let fix = fix(&mut fixer("python"), "def (x):\n    return x + 1\n");
     assert!(fix.results[0].edits[0].placeholder, "{:?}", fix.results[0]);

@@ -129,10 +129,12 @@ impl Scanner<'_> {
     fn starts_item(&self, at: usize) -> bool {
         let rest = &self.text[at..];
         let word = rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || b"_$".contains(&byte)).count();
+        let lacks_opening_quote =
+            |end: usize| self.text[end..].starts_with(if self.structure.in_array() { "\"" } else { "\":" });
         !rest.starts_with(|c: char| c.is_alphabetic())
             || self.next_visible(at + word).is_none_or(|(next, byte)| {
                 b":,}]".contains(&byte)
-                    || (next == at + word && (word == 1 || byte == b'"'))
+                    || (next == at + word && (word == 1 || lacks_opening_quote(next)))
                     || self.text[at..next].contains('\n')
             })
     }

@@ -180,6 +180,11 @@ impl Source<'_> {
 
     fn commented_out(&self, error: usize) -> Vec<Edit> {
         let Some(token) = self.tokens.get(error) else { return Vec::new() };
+        // A line that is only in the wrong place, or wrongly indented, is still code.
+        let follows_layout = error > 0 && self.tokens[error - 1].is_layout();
+        if follows_layout && (token.is_layout() || self.word(error).starts_with(char::is_alphabetic)) {
+            return Vec::new();
+        }
         let line = line_start(self.text, token.start())..line_end(self.text, token.start());
         let start = line.end - self.text[line].trim_start().len();
         vec![NOT_CODE.insert(start, "# ")]
