@@ -103,19 +103,12 @@ def two_jobs(folder: Path) -> None:
         (broken / f"{number}.py").write_text(
             "\n".join(lines[:line] + [lines[line][:-1]] + lines[line + 1 :]), encoding="utf-8"
         )
-    hard = " ".join(["x = f ( x , x ) + x NEWLINE"] * 80).replace("x", "NAME").replace("f", "NAME").replace(")", "", 1)
+    repair = ["repair", "-g", ROOT / "encodings/python/grammar.lark", "--engine", "forest", "--radius", "2"]
+    statements = ("NAME = NAME ( NAME , NAME ) + NAME NEWLINE " * 80).replace(")", "", 1)
     commands: dict[str, list[object]] = {
         "fix on a folder": ["fix", "--format", "concise", broken],
-        "one repair of 879 tokens": [
-            "repair",
-            "-g",
-            ROOT / "encodings/python/grammar.lark",
-            "--engine",
-            "forest",
-            "--radius",
-            "2",
-            hard,
-        ],
+        "one repair of a call of 633 tokens": [*repair, "NAME ( " + "NAME ( NAME , NAME ) + NAME , " * 70 + "NEWLINE"],
+        "one repair of 80 statements, 879 tokens": [*repair, statements],
     }
     for name, command in commands.items():
         one, two = (least_ms(output, [GRAMEND, *command, "--jobs", jobs]) for jobs in (1, 2))

@@ -163,11 +163,14 @@ impl<'a> Fixer<'a> {
         }
         let (settled, scan) = self.settle_scanned(text, scan, Ending::Closed);
         let Survey { sites, unrepaired, timed_out } = self.survey(&settled.text, scan);
+        let deadline = self.deadline.clone();
         let mut fix = Fix { diagnostics: causes::diagnostics(text, &settled, &sites), results: Vec::new(), timed_out };
         match unrepaired {
             Some(error) => fix.diagnostics.push(error.moved(|offset| settled.original_offset(offset))),
             None => fix.results = self.suggestions(text, &settled, &sites),
         }
+        // A list of repairs or suggestions that is cut short still gives its best so far.
+        fix.timed_out |= deadline.passed();
         fix.diagnostics.sort_by_key(|diagnostic| diagnostic.start);
         Ok(fix)
     }
