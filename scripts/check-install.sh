@@ -17,7 +17,7 @@ echo "the crate has $size bytes"
 [ "$size" -lt 10000000 ]
 tar -xzf "$crate" -C "$scratch"
 cargo install --quiet --locked --profile "$profile" --path "$scratch"/gramend-* --root "$scratch/crate"
-cargo install --quiet --locked --profile "$profile" --git "file://$scratch/clone" --root "$scratch/git"
+cargo install --quiet --locked --profile "$profile" --git "file://$scratch/clone" --root "$scratch/git" gramend
 .venv/bin/maturin build --quiet --profile "$profile" --manifest-path "$scratch/clone/Cargo.toml" --out "$scratch/wheels"
 python3 -m venv "$scratch/wheel"
 "$scratch/wheel/bin/pip" install --quiet --disable-pip-version-check "$scratch"/wheels/*.whl
