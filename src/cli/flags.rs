@@ -69,10 +69,10 @@ impl SearchFlags {
     pub(super) fn jobs(&self) -> usize {
         self.jobs.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from)
     }
+}
 
-    /// A pool of `--jobs` threads.
-    pub(super) fn thread_pool(&self) -> Result<rayon::ThreadPool> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs()).build();
-        pool.map_err(|cause| Error::new(format!("cannot start threads: {cause}")))
-    }
+/// A pool of `jobs` threads, or by default of one for each core.
+pub(super) fn thread_pool(jobs: Option<usize>) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.unwrap_or(0)).build();
+    pool.map_err(|cause| Error::new(format!("cannot start threads: {cause}")))
 }

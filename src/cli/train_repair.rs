@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::flags::{Format, SearchFlags};
+use super::flags::{Format, SearchFlags, thread_pool};
 use super::languages::LanguageFlags;
 use super::report::Exit;
 use super::{files, interrupt, output};
@@ -75,7 +75,7 @@ impl TrainRepair {
             (output::progress_bar(train::STEPS, "training"), Deadline::default().cancelled_by(Some(interrupt::flag())));
         let settings = Settings { seed: self.search.seed, pcfg_depth: self.pcfg };
         let learn = || train::train(&language, &corpus, settings, &deadline, &|| bar.inc(1));
-        let (model, report) = self.search.thread_pool()?.install(learn)?;
+        let (model, report) = thread_pool(Some(self.search.jobs()))?.install(learn)?;
         bar.finish_and_clear();
         files::write_atomically(&self.output, &model.to_bytes())?;
         if let Some(path) = &self.misses {

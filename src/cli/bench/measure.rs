@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::cases::{Case, kinds};
 use super::results::{Cutoff, Group, Latency, Measured, Precision, Share, Throughput};
+use crate::cli::flags::thread_pool;
 use crate::cli::{interrupt, output};
 use crate::fix::{Baseline, Strategy};
 use crate::{Engine, Error, Fixer, Language, Options, Result, SolverKind};
@@ -184,10 +185,7 @@ pub(super) fn scaling(language: &Language, cases: &[Case], base: &Options, jobs:
         Ok(done as f64 / began.elapsed().as_secs_f64())
     };
     let measure = |threads: usize| {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build()
-            .map_err(|cause| Error::new(cause.to_string()))?;
+        let pool = thread_pool(Some(threads))?;
         let began = Instant::now();
         Ok(Throughput { threads, cases_per_second: pool.broadcast(|_| work(began)).into_iter().sum::<Result<f64>>()? })
     };

@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::train::{DEFAULT_DEPTH, MethodFlags, depth_parser};
-use super::{SplitFlags, read_model, read_treebank, share, thread_pool};
+use super::{SplitFlags, read_model, read_treebank, share};
 use crate::Result;
-use crate::cli::flags::Format;
+use crate::cli::flags::{Format, thread_pool};
 use crate::cli::output;
 use crate::cli::report::Exit;
 use crate::deadline::Deadline;
@@ -101,7 +101,7 @@ impl Row {
 
 impl Evaluate {
     pub(super) fn run(self) -> Result<Exit> {
-        thread_pool(self.jobs)?.install(|| self.table())?;
+        thread_pool(self.jobs.map(usize::from))?.install(|| self.table())?;
         Ok(Exit::Answered)
     }
 

@@ -69,11 +69,6 @@ pub(super) fn share(count: usize, total: usize) -> String {
     format!("{count} ({:.1}%)", 100.0 * count as f64 / total.max(1) as f64)
 }
 
-pub(super) fn thread_pool(jobs: Option<u16>) -> Result<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.map_or(0, usize::from)).build();
-    pool.map_err(|cause| Error::new(format!("cannot start threads: {cause}")))
-}
-
 pub(super) fn read_model(path: &Path) -> Result<Model> {
     Model::from_bytes(&files::read_data(path)?).map_err(|error| error.in_file(path.display()))
 }

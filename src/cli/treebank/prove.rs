@@ -8,8 +8,8 @@ use std::time::Duration;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{read_model, read_treebank, thread_pool};
-use crate::cli::flags::Format;
+use super::{read_model, read_treebank};
+use crate::cli::flags::{Format, thread_pool};
 use crate::cli::report::Exit;
 use crate::cli::{files, interrupt, output};
 use crate::deadline::Deadline;
@@ -211,7 +211,7 @@ impl Evaluate {
             .par_iter()
             .with_max_len(1)
             .map(|example| both(&example.tree).map_err(|error| example.blame(error)));
-        let verdicts: Vec<_> = thread_pool(self.jobs)?.install(|| verdicts.collect::<Result<_>>())?;
+        let verdicts: Vec<_> = thread_pool(self.jobs.map(usize::from))?.install(|| verdicts.collect::<Result<_>>())?;
         bar.finish_and_clear();
         if self.format == Format::Text {
             output::print(&format!("parses  tried  {:>15}  {:>15}\n", "proved", "refuted"));
