@@ -17,53 +17,34 @@
 //! # Ok::<(), gramend::Error>(())
 //! ```
 //!
-//! The default features serve only the `gramend` binary, so a library user turns them off.
+//! The default features, `math` and `categorial` among them, serve only the `gramend` binary. A library user turns
+//! them off and keeps every public item.
 
-// Some internals serve only the command line.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
+mod base;
+#[cfg(feature = "categorial")]
 mod categorial;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod deadline;
-mod error;
-mod fix;
-mod forest;
-mod grammar;
-mod language;
-mod lattice;
-mod markup;
+mod engine;
+#[cfg(feature = "math")]
 mod math;
-mod query;
-mod rank;
-mod recognise;
-mod sample;
-mod sat;
-mod source;
-mod stack;
-mod stored;
-mod synth;
-mod tensor;
-#[cfg(test)]
-mod testing;
-mod tree;
-mod treebank;
+mod repair;
 
-/// What `cargo bench` needs. Not part of the library's API.
+/// What the benchmarks of the kernels need. Not part of the library's API.
 #[doc(hidden)]
 pub mod benchmarks {
-    pub use crate::tensor::{Kernel, Workload};
+    pub use crate::engine::tensor::Kernel;
+    pub use crate::repair::workload::Workload;
 }
 
-pub use error::{Error, Result};
-pub use fix::{Diagnostic, Fix, Fixer, QuickFix, Suggestion};
-pub use grammar::{Grammar, Warning};
-pub use language::Language;
-pub use query::{Ambiguity, Constraint, Decoded, Difference, Formula, Proof};
-pub use query::{Answer, Answers, Engine, Options};
-pub use sat::Conflict;
-pub use sat::SolverKind;
-pub use source::edit::Edit;
-pub use synth::{Examples, Fitted};
-pub use tree::Tree;
+pub use base::edit::Edit;
+pub use base::error::{Error, ErrorKind, Result};
+pub use engine::grammar::{Grammar, Warning};
+pub use engine::query::{Ambiguity, Constraint, Decoded, Difference, Formula, Proof};
+pub use engine::query::{Answer, Answers, Engine, Options};
+pub use engine::sat::{Conflict, SolverKind};
+pub use engine::synth::{Examples, Fitted};
+pub use engine::tree::Tree;
+pub use repair::fix::{Diagnostic, Fix, Fixer, QuickFix, Suggestion};
+pub use repair::language::Language;

@@ -4,22 +4,23 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use super::output;
-use crate::source::decode::decode;
-use crate::source::lines;
+use crate::base::decode::decode;
+use crate::base::lines;
 use crate::{Error, Result};
 
 /// The most that a grammar, corpus or model may hold, unpacked.
 const DATA_LIMIT: usize = 1 << 30;
+const GZIP_MAGIC: &[u8] = b"\x1F\x8B";
 
 fn io_error(path: &Path, cause: std::io::Error) -> Error {
-    Error::new(cause.to_string()).in_file(path.display())
+    Error::io(cause).in_file(path.display())
 }
 
 fn read_at_most(path: &Path, reader: impl Read, size: usize, limit: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(size + 1);
     reader.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(|cause| io_error(path, cause))?;
     if bytes.len() > limit {
-        return Err(Error::new(format!("the input is over the limit of {limit} bytes")).in_file(path.display()));
+        return Err(Error::too_large(format!("the input is over the limit of {limit} bytes")).in_file(path.display()));
     }
     Ok(bytes)
 }
@@ -40,7 +41,7 @@ pub(super) fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
 /// The bytes of a data file, unpacked if it is gzipped.
 pub(super) fn read_data(path: &Path) -> Result<Vec<u8>> {
     let bytes = read_bytes(path, DATA_LIMIT)?;
-    if !bytes.starts_with(b"\x1F\x8B") {
+    if !bytes.starts_with(GZIP_MAGIC) {
         return Ok(bytes);
     }
     read_at_most(path, flate2::read::MultiGzDecoder::new(bytes.as_slice()), bytes.len(), DATA_LIMIT)
@@ -48,11 +49,27 @@ pub(super) fn read_data(path: &Path) -> Result<Vec<u8>> {
 
 /// The text of a data file, with a warning if its encoding had to be guessed.
 pub(super) fn read_text(path: &Path) -> Result<String> {
-    let decoded = decode(&read_data(path)?, None).map_err(|error| error.in_file(path.display()))?;
+    read_declared_text(path, |_| None)
+}
+
+/// The same, for a format in which a file can name its own encoding.
+pub(super) fn read_declared_text(path: &Path, declared: fn(&[u8]) -> Option<&str>) -> Result<String> {
+    let bytes = read_data(path)?;
+    let decoded = decode(&bytes, declared(&bytes)).map_err(|error| error.in_file(path.display()))?;
     if decoded.encoding.is_guess() {
         output::warning(&format!("{}: not UTF-8; read as {}", path.display(), decoded.encoding.name()));
     }
     Ok(decoded.text)
+}
+
+/// What `read` makes of a data file's bytes, such as a model.
+pub(super) fn load<T>(path: &Path, read: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    read(&read_data(path)?).map_err(|error| error.in_file(path.display()))
+}
+
+/// What `read` makes of a data file's text.
+pub(super) fn load_text<T>(path: &Path, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    read(&read_text(path)?).map_err(|error| error.in_file(path.display()))
 }
 
 /// The records of a JSON Lines text. Blank lines are skipped.

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::interrupt;
-use crate::deadline::Deadline;
-use crate::{Error, Options, Result, SolverKind};
+#[cfg(feature = "categorial")]
+use crate::base::deadline::Deadline;
+use crate::{Options, SolverKind};
 
 /// How long one input may take when neither `--timeout` nor `--all` is given.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -52,6 +53,7 @@ impl SearchFlags {
     }
 
     /// The deadline of an input whose work starts now. Ctrl-C ends it too.
+    #[cfg(feature = "categorial")]
     pub(super) fn deadline(&self) -> Deadline {
         Deadline::after(self.timeout()).cancelled_by(Some(interrupt::flag()))
     }
@@ -62,17 +64,13 @@ impl SearchFlags {
             // One hard query shares its work through the global pool. Only the first call can size it.
             let _ = rayon::ThreadPoolBuilder::new().num_threads(jobs.into()).build_global();
         }
-        let (top, timeout, cancelled) = (self.limit(), self.timeout(), Some(interrupt::flag()));
+        let top = self.limit();
+        let timeout = self.timeout();
+        let cancelled = Some(interrupt::flag());
         Options { top, solver: self.solver, seed: self.seed, timeout, cancelled, ..Options::default() }
     }
 
     pub(super) fn jobs(&self) -> usize {
         self.jobs.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from)
     }
-}
-
-/// A pool of `jobs` threads, or by default of one for each core.
-pub(super) fn thread_pool(jobs: Option<usize>) -> Result<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.unwrap_or(0)).build();
-    pool.map_err(|cause| Error::new(format!("cannot start threads: {cause}")))
 }

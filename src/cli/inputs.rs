@@ -3,8 +3,8 @@
 use std::io::BufRead;
 use std::time::Instant;
 
-use super::report::{Exit, Report, Subject};
-use super::{files, interrupt, output};
+use super::report::{self, Exit, Subject};
+use super::{files, interrupt};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, clap::Args)]
@@ -36,7 +36,8 @@ impl InputFlags {
     /// input that cannot be used gets an `error` report while the rest go on.
     pub(super) fn answer_each(&self, json: bool, mut answer: impl FnMut(&str, bool) -> Result<Exit>) -> Result<Exit> {
         if !self.batch {
-            let (began, input) = (Instant::now(), self.single()?);
+            let began = Instant::now();
+            let input = self.single()?;
             return answer(&input, json)
                 .or_else(|error| if json { Ok(refuse(input, &error, began)) } else { Err(error) });
         }
@@ -48,7 +49,7 @@ impl InputFlags {
 pub(super) fn answer_batch(mut answer: impl FnMut(&str) -> Result<Exit>) -> Result<Exit> {
     let mut worst = Exit::Answered;
     for (number, line) in (1..).zip(std::io::stdin().lock().split(b'\n')) {
-        let line = line.map_err(|cause| Error::new(cause.to_string()).in_file("standard input"))?;
+        let line = line.map_err(|cause| Error::io(cause).in_file("standard input"))?;
         let line = line.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&line).trim_ascii();
         if line.is_empty() {
             continue;
@@ -69,6 +70,5 @@ pub(super) fn answer_batch(mut answer: impl FnMut(&str) -> Result<Exit>) -> Resu
 }
 
 fn refuse(input: String, error: &Error, began: Instant) -> Exit {
-    output::print_json(&Report::error(Subject::Input(input), error, began));
-    Exit::Unusable
+    report::refuse(Subject::Input(input), error, began, true)
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
 use super::{files, grammars};
-use crate::language::Manifest;
+use crate::repair::language::Manifest;
 use crate::{Error, Language, Result};
 
 pub(crate) const SETTINGS_FILE: &str = "gramend.toml";
@@ -87,7 +87,7 @@ impl LanguageFlags {
 }
 
 fn with_model(language: Language, path: &Path) -> Result<Language> {
-    language.with_model(&files::read_data(path)?).map_err(|error| error.in_file(path.display()))
+    files::load(path, |file| language.with_model(file))
 }
 
 /// A folder laid out as those of `encodings/` are.
@@ -127,7 +127,8 @@ impl Settings {
         }
         let mut languages = Vec::new();
         for table in &file.language {
-            let (flags, offset) = (table.get_ref(), table.span().start);
+            let flags = table.get_ref();
+            let offset = table.span().start;
             let mut patterns = GlobSetBuilder::new();
             for pattern in &flags.files {
                 // As in .gitignore, a pattern without a slash matches a name in any folder.
@@ -155,7 +156,7 @@ pub(crate) struct Finder {
 impl Finder {
     /// `is_named` says that the user asked about this very file, and not about a folder that holds it.
     pub(crate) fn language_of(&mut self, path: &Path, is_named: bool) -> Result<Option<Shared>> {
-        let path = std::path::absolute(path).map_err(|cause| Error::new(cause.to_string()).in_file(path.display()))?;
+        let path = std::path::absolute(path).map_err(|cause| Error::io(cause).in_file(path.display()))?;
         if let Some(settings) = self.settings(path.parent().unwrap_or(&path))? {
             let relative = path.strip_prefix(&settings.folder).unwrap_or(&path);
             if let Some((_, language)) = settings.languages.iter().find(|(patterns, _)| patterns.is_match(relative)) {

@@ -1,6 +1,7 @@
 //! The command line. All of its I/O is here; the algorithms are not. Not part of the library's API.
 
 mod bench;
+#[cfg(feature = "categorial")]
 mod categorial;
 mod files;
 mod fix;
@@ -11,11 +12,13 @@ mod interrupt;
 mod languages;
 #[cfg(feature = "lsp")]
 mod lsp;
+#[cfg(feature = "math")]
 mod mathml;
 mod output;
 mod query;
 mod report;
 mod train_repair;
+#[cfg(feature = "math")]
 mod treebank;
 #[cfg(feature = "web")]
 mod web;
@@ -44,10 +47,13 @@ enum Command {
     /// Learn a model
     #[command(subcommand)]
     Train(Train),
+    #[cfg(feature = "math")]
     #[command(flatten)]
     Treebank(treebank::Command),
+    #[cfg(feature = "math")]
     #[command(flatten)]
     Mathml(mathml::Command),
+    #[cfg(feature = "categorial")]
     #[command(flatten)]
     Categorial(categorial::Command),
     /// Measure the latency of `fix` against its precision
@@ -66,8 +72,10 @@ enum Command {
 enum Train {
     /// Learn edit costs and a reranker for `fix`, from pairs of broken and fixed text or from valid files
     Repair(train_repair::TrainRepair),
+    #[cfg(feature = "math")]
     #[command(flatten)]
     Treebank(treebank::Train),
+    #[cfg(feature = "math")]
     #[command(flatten)]
     Mathml(mathml::Train),
 }
@@ -89,10 +97,15 @@ impl Command {
                 Ok(Exit::Answered)
             }
             Self::Query(command) => command.run(),
+            #[cfg(feature = "math")]
             Self::Train(Train::Treebank(command)) => command.run(),
+            #[cfg(feature = "math")]
             Self::Train(Train::Mathml(command)) => command.run(),
+            #[cfg(feature = "math")]
             Self::Treebank(command) => command.run(),
+            #[cfg(feature = "math")]
             Self::Mathml(command) => command.run(),
+            #[cfg(feature = "categorial")]
             Self::Categorial(command) => command.run(),
         }
     }

@@ -12,6 +12,9 @@ pub(super) const REMOVED: Style = AnsiColor::Red.on_default().bold();
 pub(super) const NOTE: Style = Style::new().dimmed();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 
+/// The exit status for a file that cannot be used.
+const UNWRITABLE_STATUS: i32 = 2;
+
 /// Prints text for people, whose styles are dropped unless a terminal shows them. Users' text in it must have been
 /// through [`printable`].
 pub(super) fn print(styled: &str) {
@@ -43,7 +46,7 @@ fn write_or_exit(mut out: impl Write, bytes: &[u8]) {
         Err(cause) if cause.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
         Err(cause) => {
             error(&format!("cannot write the output: {cause}"));
-            std::process::exit(2);
+            std::process::exit(UNWRITABLE_STATUS);
         }
     }
 }
@@ -64,13 +67,17 @@ pub(super) fn warning(message: &impl Display) {
 
 /// Users' text with the characters that could drive a terminal spelt out. Line feeds and tabs stay.
 pub(super) fn printable(text: &str) -> Cow<'_, str> {
-    let is_unsafe = |c: char| {
-        (c.is_control() && c != '\n' && c != '\t') || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
-    };
+    let changes_direction = |c: char| matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    let is_unsafe = |c: char| (c.is_control() && c != '\n' && c != '\t') || changes_direction(c);
     if !text.contains(is_unsafe) {
         return Cow::Borrowed(text);
     }
     text.chars().map(|c| if is_unsafe(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+/// A number with its noun, such as "1 file" or "2 files".
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// A bar on standard error, hidden unless that is a terminal.

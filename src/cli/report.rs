@@ -1,10 +1,16 @@
 //! The JSON object that answers one input, and the exit status.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
+use super::output;
 use crate::Error;
+
+/// To whole microseconds.
+pub(super) fn milliseconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1000.0
+}
 
 /// Ordered, so that the worst of several inputs decides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,7 +73,7 @@ pub(super) struct Report<Answer, Extra = ()> {
 impl<Answer, Extra> Report<Answer, Extra> {
     /// A report on work that ran from `began` until now.
     pub(super) fn new(subject: Subject, status: Status, results: Vec<Answer>, began: Instant) -> Self {
-        let elapsed_ms = began.elapsed().as_micros() as f64 / 1000.0;
+        let elapsed_ms = milliseconds(began.elapsed());
         Self {
             subject,
             status,
@@ -87,4 +93,14 @@ impl Report<()> {
     pub(super) fn error(subject: Subject, error: &Error, began: Instant) -> Self {
         Self { message: Some(error.to_string()), ..Self::new(subject, Status::Error, Vec::new(), began) }
     }
+}
+
+/// Reports an input that cannot be used, so that the rest can go on.
+pub(super) fn refuse(subject: Subject, error: &Error, began: Instant, as_json: bool) -> Exit {
+    if as_json {
+        output::print_json(&Report::error(subject, error, began));
+    } else {
+        output::error(error);
+    }
+    Exit::Unusable
 }

@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::flags::{Format, SearchFlags, thread_pool};
+use super::flags::{Format, SearchFlags};
 use super::languages::LanguageFlags;
 use super::report::Exit;
 use super::{files, interrupt, output};
-use crate::deadline::Deadline;
-use crate::rank::train::{self, Corpus, Miss, Pair, Settings};
-use crate::source::decode::decode;
+use crate::base::deadline::Deadline;
+use crate::base::decode::decode;
+use crate::base::threads::thread_pool;
+use crate::repair::train::{self, Corpus, Miss, Pair, Settings};
 use crate::{Fixer, Language, Result};
 
 #[derive(clap::Args)]
@@ -36,14 +37,17 @@ pub(super) struct TrainRepair {
 
 /// Pairs and valid texts from files and folders. Files that are not valid are left out, with a warning.
 pub(super) fn read_corpus(language: &Language, paths: &[PathBuf]) -> Result<Corpus> {
-    let (mut corpus, mut fixer, mut skipped) = (Corpus::default(), Fixer::new(language), Vec::new());
+    let mut corpus = Corpus::default();
+    let mut fixer = Fixer::new(language);
+    let mut skipped = Vec::new();
     for path in paths {
         if path.to_string_lossy().trim_end_matches(".gz").ends_with(".jsonl") {
             corpus.pairs.extend(files::json_lines::<Pair>(path, &files::read_text(path)?)?);
             continue;
         }
         let is_own = |file: &PathBuf| language.manifest.extensions.is_empty() || language.manifest.covers(file);
-        for file in if path.is_dir() { files_below(path).filter(is_own).collect() } else { vec![path.clone()] } {
+        let named = if path.is_dir() { files_below(path).filter(is_own).collect() } else { vec![path.clone()] };
+        for file in named {
             let bytes = files::read_data(&file)?;
             match decode(&bytes, language.lexer.declared_encoding(&bytes)) {
                 Ok(decoded) if fixer.is_valid(&decoded.text) => corpus.valid.push(decoded.text),
@@ -71,8 +75,8 @@ impl TrainRepair {
     pub(super) fn run(self) -> Result<Exit> {
         let language = self.language.require()?;
         let corpus = read_corpus(&language, &self.files)?;
-        let (bar, deadline) =
-            (output::progress_bar(train::STEPS, "training"), Deadline::default().cancelled_by(Some(interrupt::flag())));
+        let bar = output::progress_bar(train::STEPS, "training");
+        let deadline = Deadline::default().cancelled_by(Some(interrupt::flag()));
         let settings = Settings { seed: self.search.seed, pcfg_depth: self.pcfg };
         let learn = || train::train(&language, &corpus, settings, &deadline, &|| bar.inc(1));
         let (model, report) = thread_pool(Some(self.search.jobs()))?.install(learn)?;

@@ -5,9 +5,9 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::rules::{Combiner, SignId, Stage};
+use crate::base::deadline::Deadline;
 use crate::categorial::derivation::{Binary, Rule};
 use crate::categorial::lexicon::Word;
-use crate::deadline::Deadline;
 
 /// The chart stops growing at this many edges, which take about 500 MB.
 const EDGE_LIMIT: usize = 10_000_000;
@@ -60,7 +60,7 @@ pub(super) enum Stop {
     Size,
 }
 
-pub(super) struct Chart<'a> {
+pub(super) struct CategoryChart<'a> {
     pub(super) words: &'a [Word],
     pub(super) items: Vec<Item>,
     /// At `[end - 1][start]`, the items of `start..end`.
@@ -76,7 +76,7 @@ pub(super) struct Chart<'a> {
     open: FxHashMap<SignId, ItemId>,
 }
 
-impl<'a> Chart<'a> {
+impl<'a> CategoryChart<'a> {
     pub(super) fn new(words: &'a [Word], size_limit: usize, beam: usize) -> Self {
         let open = FxHashMap::default();
         Self { words, items: Vec::new(), cells: Vec::new(), size_limit, beam, edge_count: 0, pruned: false, open }

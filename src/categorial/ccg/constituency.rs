@@ -1,9 +1,10 @@
 //! Constituency trees in Penn brackets, made binary around their heads.
 
-use crate::Result;
+use crate::base::stack::deeper;
 use crate::categorial::category::Direction;
 use crate::categorial::lexicon::check_length;
-use crate::categorial::scanner::Scanner;
+use crate::engine::tree::brackets::Brackets;
+use crate::{Error, Result};
 
 const HEAD_RULES: &str = include_str!("../../../encodings/categorial/english.heads");
 
@@ -38,11 +39,14 @@ struct Child<'a> {
 impl Tree {
     /// Reads every tree of a text. Empty elements are dropped, and a node with one child is that child.
     pub(crate) fn read_all(text: &str) -> Result<Vec<Self>> {
-        let (mut scanner, mut trees) = (Scanner::new(text, text), Vec::new());
-        while trees.is_empty() || !scanner.at_end() {
+        let mut trees = Vec::new();
+        for (line, written) in Brackets::BarePenn.read(text)? {
             let mut tree = Self::default();
-            let root = tree.constituent(&mut scanner)?.ok_or_else(|| scanner.fault("this tree has no words"))?;
+            let root = tree.constituent(&written).map_err(|error| error.at_line(line))?;
             trees.push(Self { label: root.label.to_owned(), ..tree });
+        }
+        if trees.is_empty() {
+            return Err(Error::new("expected a tree, such as (S (NP it) (VP works))"));
         }
         Ok(trees)
     }
@@ -56,31 +60,24 @@ impl Tree {
         self.nodes.len() - 1
     }
 
-    fn constituent<'a>(&mut self, scanner: &mut Scanner<'a>) -> Result<Option<Child<'a>>> {
-        let token = |scanner: &mut Scanner<'a>| {
-            scanner.skip_space();
-            scanner.take_while(|c| !c.is_whitespace() && c != '(' && c != ')')
-        };
-        scanner.expect("(")?;
-        let full_label = token(scanner);
+    fn constituent<'a>(&mut self, written: &'a crate::Tree) -> Result<Child<'a>> {
+        let full_label = written.label();
         let label = full_label.split(['-', '=']).next().filter(|plain| !plain.is_empty()).unwrap_or(full_label);
         let is_marked_head = full_label.split('-').skip(1).any(|tag| tag == "H" || tag == "HD");
-        let word = token(scanner);
-        if !word.is_empty() {
-            scanner.expect(")")?;
-            return Ok((label != "-NONE-").then(|| {
-                self.words.push(word.to_owned());
-                Child { node: self.push(label, Part::Word(self.words.len() - 1)), label, is_marked_head }
-            }));
+        if let [word] = written.children()
+            && word.is_token()
+        {
+            self.words.push(word.label().to_owned());
+            return Ok(Child { node: self.push(label, Part::Word(self.words.len() - 1)), label, is_marked_head });
         }
         let mut children = Vec::new();
-        while !scanner.eat(")") {
-            if scanner.at_end() {
-                return Err(scanner.expected("`)`"));
+        for child in written.children() {
+            if child.is_token() {
+                return Err(Error::new(format!("`{}` needs brackets and a tag of its own", child.label())));
             }
-            children.extend(scanner.nested(|scanner| self.constituent(scanner))?);
+            children.push(deeper(|| self.constituent(child))?);
         }
-        let Some(head) = head_of(label, &children) else { return Ok(None) };
+        let head = head_of(label, &children);
         let label = if ["", "ROOT", "TOP"].contains(&label) { children[head].label } else { label };
         // The head takes what follows it first, as a verb takes its objects before its subject.
         let after = children[head + 1..].iter().map(|child| (child.node, Direction::Forward));
@@ -88,12 +85,12 @@ impl Tree {
         let node = after.chain(before).fold(children[head].node, |head, (other, direction)| {
             self.push(label, Part::Branch(direction.arrange(head, other), direction))
         });
-        Ok(Some(Child { node, label, is_marked_head }))
+        Ok(Child { node, label, is_marked_head })
     }
 }
 
-/// The child marked `-H`, or else the one that the head rules pick. `None` if there are no children.
-fn head_of(label: &str, children: &[Child]) -> Option<usize> {
+/// The child marked `-H`, or else the one that the head rules pick, or else the first.
+fn head_of(label: &str, children: &[Child]) -> usize {
     let mut rules = HEAD_RULES.lines().filter_map(|line| line.split_once(':'));
     let rule = rules.find(|(labels, _)| labels.split_whitespace().any(|other| other == label || other == "*"));
     let by_rule = rule.into_iter().flat_map(|(_, steps)| steps.split(';')).find_map(|step| {
@@ -104,5 +101,5 @@ fn head_of(label: &str, children: &[Child]) -> Option<usize> {
         };
         if end == "first" { children.iter().position(is_wanted) } else { children.iter().rposition(is_wanted) }
     });
-    children.iter().position(|child| child.is_marked_head).or(by_rule).or((!children.is_empty()).then_some(0))
+    children.iter().position(|child| child.is_marked_head).or(by_rule).unwrap_or(0)
 }

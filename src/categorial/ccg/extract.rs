@@ -12,12 +12,12 @@ use rustc_hash::FxHashMap;
 use super::constituency::{Part, Tree};
 use super::left_branching::curried;
 use super::rules::composition;
+use crate::base::deadline::Deadline;
 use crate::categorial::Found;
 use crate::categorial::category::{Category, Direction};
 use crate::categorial::derivation::{Binary, Derivation, Rule};
 use crate::categorial::lexicon::Word;
 use crate::categorial::scanner::is_name_character;
-use crate::deadline::Deadline;
 use crate::{Error, Result};
 
 /// Shared categories can double in size at each branch.

@@ -17,8 +17,8 @@ use crate::categorial::category::Category;
 use crate::categorial::derivation::{Binary, Rule};
 use crate::categorial::lexicon::{Lexicon, Word};
 use crate::categorial::{Found, to_units};
-use crate::grammar::GrammarBuilder;
-use crate::query::Goal;
+use crate::engine::grammar::GrammarBuilder;
+use crate::engine::query::Goal;
 use crate::{Engine, Grammar, Options, Result};
 
 const HOLE: &str = "_";

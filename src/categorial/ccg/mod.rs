@@ -13,7 +13,7 @@ mod tests;
 
 use std::ops::Range;
 
-use chart::{Chart, Stop};
+use chart::{CategoryChart, Stop};
 use itertools::Itertools;
 use readings::Ranker;
 pub(crate) use readings::Reading;
@@ -23,7 +23,7 @@ pub(crate) use rules::{Family, Rules};
 use super::Found;
 use super::category::{Category, Direction};
 use super::lexicon::{Lexicon, Word, check_length};
-use crate::deadline::Deadline;
+use crate::base::deadline::Deadline;
 use crate::{Error, Result};
 
 /// A stretch of words and what it can be, likeliest first. An unknown word can be nothing.
@@ -79,7 +79,7 @@ impl<'a> Parser<'a> {
         let senses = words.iter().flat_map(|word| &word.senses).map(|sense| &sense.category);
         let lexical = self.foreseen.iter().flatten().copied().chain(senses).chain(&self.lexicon.goals).collect_vec();
         self.combiner.set_partners(lexical.iter().copied());
-        let mut chart = Chart::new(words, size_limit(lexical.into_iter()), self.beam);
+        let mut chart = CategoryChart::new(words, size_limit(lexical.into_iter()), self.beam);
         let stop = words.iter().try_for_each(|_| chart.advance(&mut self.combiner, deadline)).err();
         if stop == Some(Stop::Size) {
             return Err(Error::new("the chart is over the limit of ten million edges: use a beam, or fewer rules"));
@@ -108,7 +108,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The fewest phrases that cover the first `length` words, the likeliest of those, with `limit` categories each.
-    fn fragments(&self, chart: &Chart, length: usize, limit: usize) -> Vec<Fragment> {
+    fn fragments(&self, chart: &CategoryChart, length: usize, limit: usize) -> Vec<Fragment> {
         let phrases = |span: Range<usize>| {
             chart.cell(span).map(|id| chart.item(id)).filter(|item| !self.combiner.sign(item.sign).is_lifted())
         };

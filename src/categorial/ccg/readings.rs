@@ -9,13 +9,13 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::chart::{Chart, Cost, ItemId};
+use super::chart::{CategoryChart, Cost, ItemId};
 use super::rules::Combiner;
 use crate::Result;
+use crate::base::deadline::Deadline;
 use crate::categorial::derivation::Derivation;
 use crate::categorial::lexicon::LENGTH_LIMIT;
 use crate::categorial::term::Term;
-use crate::deadline::Deadline;
 
 #[derive(Clone)]
 pub(crate) struct Reading {
@@ -45,7 +45,7 @@ struct Progress {
 }
 
 pub(super) struct Ranker<'a> {
-    chart: &'a Chart<'a>,
+    chart: &'a CategoryChart<'a>,
     combiner: &'a Combiner,
     deadline: &'a Deadline,
     progress: FxHashMap<ItemId, Progress>,
@@ -53,7 +53,7 @@ pub(super) struct Ranker<'a> {
 }
 
 impl<'a> Ranker<'a> {
-    pub(super) fn new(chart: &'a Chart, combiner: &'a Combiner, deadline: &'a Deadline) -> Self {
+    pub(super) fn new(chart: &'a CategoryChart, combiner: &'a Combiner, deadline: &'a Deadline) -> Self {
         Self { chart, combiner, deadline, progress: FxHashMap::default(), timed_out: false }
     }
 

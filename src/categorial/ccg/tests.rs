@@ -258,7 +258,7 @@ fn the_engine_generates_exactly_what_the_chart_parses() {
         fillings.multi_cartesian_product().map(|words| words.join(" ")).filter(parses).sorted().collect_vec();
     let options = crate::Options { top: usize::MAX, exact: true, ..Default::default() };
     let (found, _) = language::Language::new(&lexicon, rules)
-        .answer(&sketch.join(" "), crate::query::Goal::Complete, &options)
+        .answer(&sketch.join(" "), crate::engine::query::Goal::Complete, &options)
         .unwrap();
     let texts = found.answers.iter().map(|sentence| sentence.words.iter().map(|word| &word.text).join(" "));
     assert_eq!(texts.sorted().collect_vec(), expected);

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::markup;
+use crate::base::svg::{self, Svg};
 
 /// A column and a row, counted from the top left.
 pub(super) type Point = (usize, usize);
@@ -19,8 +19,15 @@ pub(crate) struct Drawing {
 
 /// The box-drawing characters, by the sides that they reach: left 1, right 2, up 4, down 8.
 const BOX: [char; 16] = [' ', '─', '─', '─', '│', '┘', '└', '┴', '│', '┐', '┌', '┬', '│', '┤', '├', '┼'];
-/// A cell's width and height in SVG, in pixels.
-const CELL: (usize, usize) = (10, 20);
+/// Sizes in SVG, in pixels.
+const CELL_WIDTH: usize = 10;
+const CELL_HEIGHT: usize = 20;
+const FONT_SIZE: usize = 16;
+/// How far a label's baseline lies below the middle of its row.
+const BASELINE_DROP: usize = 5;
+
+const SOLID: &str = r#"stroke="black""#;
+const DOTTED: &str = r#"stroke="black" stroke-dasharray="2 3""#;
 
 impl Drawing {
     pub(super) fn label(&mut self, start: Point, text: &str) {
@@ -85,23 +92,20 @@ impl Drawing {
     }
 
     pub(crate) fn svg(&self) -> String {
-        let centre = |(column, row): Point| ((column + 1) * CELL.0 + CELL.0 / 2, row * CELL.1 + CELL.1);
-        let (width, height) = centre(self.size());
-        let mut svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} \
-             {height}\" font-family=\"monospace\" font-size=\"16\" text-anchor=\"middle\">\n\
-             <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
-        );
-        for (from, to, dotted) in self.lines.iter().map(|&(from, to, dotted)| (centre(from), centre(to), dotted)) {
-            let ((x1, y1), (x2, y2), dashes) = (from, to, if dotted { " stroke-dasharray=\"2 3\"" } else { "" });
-            let _ = writeln!(svg, r#"<line x1="{x1}" y1="{y1}" x2="{x2}" y2="{y2}" stroke="black"{dashes}/>"#);
+        let centre = |(column, row): Point| svg::Point {
+            x: (column + 1) * CELL_WIDTH + CELL_WIDTH / 2,
+            y: (row + 1) * CELL_HEIGHT,
+        };
+        let mut picture = Svg::default();
+        for &(from, to, dotted) in &self.lines {
+            picture.line(centre(from), centre(to), if dotted { DOTTED } else { SOLID });
         }
         for (start, text) in self.labels.iter().filter(|(_, text)| !text.is_empty()) {
-            let (x, y) = centre(*start);
-            let (x, y) = (x + text.width() * CELL.0 / 2 - CELL.0 / 2, y + 5);
-            let _ = writeln!(svg, r#"<text x="{x}" y="{y}">{}</text>"#, markup::escape(text));
+            let first_cell = centre(*start);
+            let x = first_cell.x + text.width() * CELL_WIDTH / 2 - CELL_WIDTH / 2;
+            picture.label(svg::Point { x, y: first_cell.y + BASELINE_DROP }, text, None);
         }
-        svg + "</svg>\n"
+        picture.finish(centre(self.size()), FONT_SIZE)
     }
 
     /// A `picture` environment, which needs no package. Its unit is half the width of a character.

@@ -2,12 +2,12 @@
 
 use super::Format;
 use super::prolog::{Part, facts};
+use crate::base::lines;
 use crate::categorial::category::Category;
 use crate::categorial::lexicon::{Change, Entry, Lexicon, Word};
 use crate::categorial::notation::Notation;
 use crate::categorial::scanner::error_at;
 use crate::categorial::term::Term;
-use crate::source::lines;
 use crate::{Error, Result};
 
 /// The column of a CoNLL line that holds the category.

@@ -5,13 +5,13 @@ use std::fmt::Write;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use crate::base::lines;
 use crate::categorial::category::{Atom, Category};
 use crate::categorial::lexicon::{Change, Entry, Features, Lexicon};
 use crate::categorial::notation::{Notation, plain_atom};
 use crate::categorial::scanner::{Scanner, is_name_character};
 use crate::categorial::term::Term;
 use crate::categorial::term_syntax;
-use crate::source::lines;
 use crate::{Error, Result};
 
 pub(super) const HEADER: &str = "%gramend lexicon";

@@ -8,7 +8,7 @@ pub(crate) use corpus::Corpus;
 pub(super) use corpus::{Proof, read_proofs};
 
 use super::lexicon::Lexicon;
-use crate::source::lines;
+use crate::base::lines;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::frame::{Frame, Linking, UNLINKED, is_planar, link};
 use super::matrix::{BARRED, Matrix};
-use crate::deadline::{Deadline, OutOfTime};
+use crate::base::deadline::{Deadline, OutOfTime};
 
 /// The cheapest assignment of rows (positive atoms) to columns (negative atoms) under some constraints.
 #[derive(Clone)]

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use super::frame::{Frame, Linking, UNLINKED, link};
 use super::matrix::{BARRED, Matrix};
-use crate::deadline::{Deadline, OutOfTime};
+use crate::base::deadline::{Deadline, OutOfTime};
 
 /// The search gives up after this many partial linkings, which take about 400 MB.
 const STEP_LIMIT: usize = 10_000_000;

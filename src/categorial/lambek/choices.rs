@@ -10,9 +10,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
+use crate::base::deadline::{Deadline, OutOfTime};
 use crate::categorial::category::Category;
 use crate::categorial::lexicon::Word;
-use crate::deadline::{Deadline, OutOfTime};
 
 /// A suffix with more sums than this is not tabled, and the search there is guided by cost alone.
 const TABLE_LIMIT: usize = 1 << 18;

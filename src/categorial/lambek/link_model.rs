@@ -8,10 +8,11 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::frame::Frame;
+use crate::base::stored;
 use crate::categorial::formats::{Proof, read_proofs};
 use crate::categorial::notation::{Notation, Sequent};
 use crate::categorial::to_units;
-use crate::{Error, Result, stored};
+use crate::{Error, Result};
 
 const KIND: &str = "link-model";
 const VERSION: u32 = 1;
@@ -115,8 +116,6 @@ impl LinkModel {
 
     pub(crate) fn from_bytes(file: &[u8]) -> Result<Self> {
         let (_, body) = stored::open(KIND, VERSION, file)?;
-        postcard::from_bytes(body)
-            .map(Self)
-            .map_err(|cause| Error::new(format!("this {KIND} file is damaged: {cause}")))
+        postcard::from_bytes(body).map(Self).map_err(|cause| stored::damaged(KIND, cause))
     }
 }

@@ -32,7 +32,8 @@ use super::derivation::Derivation;
 use super::lexicon::{Word, check_length};
 use super::notation::Sequent;
 use super::{Found, to_units};
-use crate::deadline::{Deadline, OutOfTime};
+use crate::base::deadline::Deadline;
+use crate::engine::allowance::Stop;
 use crate::{Error, Result, SolverKind};
 
 pub(crate) enum Weights {
@@ -138,7 +139,9 @@ impl Prover {
             run.keep_best();
             match ended {
                 Ok(found_all) => complete &= found_all,
-                Err(OutOfTime) => break true,
+                Err(Stop::OutOfTime) => break true,
+                Err(Stop::TooLarge) => return Err(Error::too_large("the sequent is too large for the solver")),
+                Err(Stop::Failed(error)) => return Err(error),
             }
         };
         Ok(Found::first(limit, run.readings, complete && choices.is_empty(), timed_out))
@@ -166,7 +169,7 @@ impl Run<'_> {
     }
 
     /// Adds the readings of one choice of categories. True if they are all that it has.
-    fn search(&mut self, frame: Rc<Frame>, choice: &Choice) -> Result<bool, OutOfTime> {
+    fn search(&mut self, frame: Rc<Frame>, choice: &Choice) -> Result<bool, Stop> {
         let matrix = self.matrix(&frame);
         if frame.imbalance().is_some() || matrix.span(0, matrix.atoms) == Some(BARRED) {
             return Ok(true);
@@ -186,8 +189,8 @@ impl Run<'_> {
         };
         match search {
             Search::Sat(solver) | Search::SatAny(solver) => sat::search(&frame, &matrix, solver, deadline, visit),
-            Search::BestFirst => best_first::search(&frame, &matrix, deadline, visit),
-            Search::Assignment(candidates) => assignment::search(&frame, &matrix, candidates, deadline, visit),
+            Search::BestFirst => Ok(best_first::search(&frame, &matrix, deadline, visit)?),
+            Search::Assignment(candidates) => Ok(assignment::search(&frame, &matrix, candidates, deadline, visit)?),
         }
     }
 

@@ -6,8 +6,9 @@
 use super::frame::{Frame, Linking, UNLINKED, is_planar, link};
 use super::matrix::Matrix;
 use crate::SolverKind;
-use crate::deadline::{Deadline, OutOfTime};
-use crate::sat::{Cnf, Literal};
+use crate::base::deadline::{Deadline, OutOfTime};
+use crate::engine::allowance::Stop;
+use crate::engine::sat::{Cnf, Literal};
 
 /// For each atom, its possible links to the right: the other atom, and the variable.
 type Choices = Vec<Vec<(usize, Literal)>>;
@@ -19,7 +20,7 @@ pub(super) fn search(
     solver: SolverKind,
     deadline: &Deadline,
     visit: &mut dyn FnMut(Linking) -> bool,
-) -> Result<bool, OutOfTime> {
+) -> Result<bool, Stop> {
     let (cnf, choices) = encode(matrix, deadline)?;
     let mut solver = solver.load(&cnf, deadline);
     while let Some(model) = solver.solve()? {

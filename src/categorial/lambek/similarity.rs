@@ -5,11 +5,11 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::base::lines;
 use crate::categorial::category::{Category, Functor};
 use crate::categorial::derivation::{Derivation, Rule};
 use crate::categorial::lexicon::Word;
 use crate::categorial::to_units;
-use crate::source::lines;
 use crate::{Error, Result};
 
 pub(crate) struct Vectors(FxHashMap<String, Box<[f32]>>);

@@ -1,10 +1,8 @@
 //! `gramend bench`: the latency of `fix` against its precision.
 
-mod cases;
-mod measure;
 #[cfg(feature = "plot")]
 mod page;
-mod results;
+mod process;
 mod table;
 
 use std::path::{Path, PathBuf};
@@ -12,10 +10,16 @@ use std::path::{Path, PathBuf};
 use super::flags::{Format, SearchFlags};
 use super::languages::{LanguageFlags, Shared};
 use super::report::Exit;
+use super::train_repair::read_corpus;
 use super::{files, output};
+use crate::repair::bench::cases::Cases;
+use crate::repair::bench::measure::{self, Method};
+use crate::repair::bench::results::Results;
 use crate::{Engine, Error, Language, Result, SolverKind};
-use measure::Method;
-use results::Results;
+use process::Process;
+
+/// The language of a benchmark whose flags and files name none.
+const DEFAULT_LANGUAGE: &str = "python";
 
 #[derive(clap::Args)]
 pub(super) struct Bench {
@@ -54,7 +58,7 @@ pub(super) struct Bench {
 impl Bench {
     pub(super) fn run(self) -> Result<Exit> {
         let results = match &self.from {
-            Some(path) => Results::read(&files::read_text(path)?).map_err(|error| error.in_file(path.display()))?,
+            Some(path) => files::load_text(path, Results::read)?,
             None => self.measure()?,
         };
         if let Some(path) = &self.output {
@@ -71,43 +75,50 @@ impl Bench {
         Ok(Exit::Answered)
     }
 
+    fn language(&self) -> Result<Shared> {
+        if let Some(named) = self.language.load(Path::new(""))? {
+            return Ok(named);
+        }
+        let by_extension = self.files.iter().find_map(|file| Language::builtin_for(file));
+        Language::builtin(by_extension.map_or(DEFAULT_LANGUAGE, |manifest| &manifest.name)).map(Shared::Builtin)
+    }
+
+    fn methods(&self, language: &Language) -> Vec<Method> {
+        let mut methods = self.methods.clone();
+        if let Some(engine) = self.engine {
+            methods.push(match (engine, self.search.solver) {
+                (Engine::Sat, SolverKind::Varisat) => Method::Sat,
+                (Engine::Sat, SolverKind::Splr) => Method::Splr,
+                (Engine::Lfsr, _) => Method::Lfsr,
+                (Engine::Auto | Engine::Forest, _) => Method::Model,
+            });
+        }
+        if !methods.is_empty() {
+            methods
+        } else if language.model.is_some() {
+            vec![Method::Model, Method::Costs, Method::Rules]
+        } else {
+            vec![Method::Rules]
+        }
+    }
+
     fn measure(&self) -> Result<Results> {
-        let by_extension = || {
-            Language::builtin(
-                self.files
-                    .iter()
-                    .find_map(|file| Language::builtin_for(file))
-                    .map_or("python", |manifest| &manifest.name),
-            )
-        };
-        let language = self.language.load(Path::new(""))?.map_or_else(|| by_extension().map(Shared::Builtin), Ok)?;
-        let (cases, source) =
-            cases::gather(&language, &self.files, self.cases.map(|cases| cases as usize), self.search.seed)?;
+        let language = self.language()?;
+        let corpus = if self.files.is_empty() { None } else { Some(read_corpus(&language, &self.files)?) };
+        let most = self.cases.map(|cases| cases as usize);
+        let Cases { list: cases, source } = Cases::gather(&language, corpus, most, self.search.seed);
         if cases.is_empty() {
+            let title = language.title();
             return Err(Error::new(format!(
-                "no cases: there is no pair with source text, and no valid {} to break",
-                language.title()
+                "no cases: there is no pair with source text, and no valid {title} to break"
             )));
         }
-        let mut methods = self.methods.clone();
-        methods.extend(self.engine.map(|engine| match (engine, self.search.solver) {
-            (Engine::Sat, SolverKind::Varisat) => Method::Sat,
-            (Engine::Sat, SolverKind::Splr) => Method::Splr,
-            (Engine::Lfsr, _) => Method::Lfsr,
-            (Engine::Auto | Engine::Forest, _) => Method::Model,
-        }));
-        if methods.is_empty() {
-            methods = if language.model.is_some() {
-                vec![Method::Model, Method::Costs, Method::Rules]
-            } else {
-                vec![Method::Rules]
-            };
-        }
         let options = self.search.options();
-        let measured = methods
-            .iter()
-            .map(|&method| measure::method(&language, method, &cases, &options))
-            .collect::<Result<_>>()?;
+        let mut measured = Vec::new();
+        for method in self.methods(&language) {
+            let process = Process { bar: output::progress_bar(2 * cases.len(), &method.name()) };
+            measured.push(measure::method(&language, method, &cases, &options, &process)?);
+        }
         let scaling = measure::scaling(&language, &cases, &options, self.search.jobs())?;
         Ok(Results::new(language.name(), source, cases.len(), &options, measured, scaling))
     }

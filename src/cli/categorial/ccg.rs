@@ -176,7 +176,7 @@ pub(in crate::cli) struct Extract {
 impl Extract {
     fn run(self) -> Result<Exit> {
         if let Some(path) = &self.trees {
-            let trees = Tree::read_all(&files::read_text(path)?).map_err(|error| error.in_file(path.display()))?;
+            let trees = files::load_text(path, Tree::read_all)?;
             return self.output.answer_all(&trees, |tree| tree.words.join(" "), |tree| self.outcome(tree));
         }
         self.output.answer_each(&self.inputs, |input| match Tree::read_all(input)?.as_slice() {

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::outcome::{Answer, Outcome, OutputFlags};
 use super::sentences::{CountFlags, SentenceFlags};
+use crate::base::deadline::Deadline;
 use crate::categorial::category::Category;
 use crate::categorial::figure::{Net, Step};
 use crate::categorial::lambek::cps::Transform;
@@ -18,7 +19,6 @@ use crate::cli::flags::SearchFlags;
 use crate::cli::inputs::InputFlags;
 use crate::cli::report::{Exit, Status};
 use crate::cli::{files, output};
-use crate::deadline::Deadline;
 use crate::{Error, Result};
 
 #[derive(clap::Subcommand)]
@@ -72,11 +72,12 @@ impl Prove {
         let notation = self.output.notation.unwrap_or(Notation::ArgumentFirst);
         let prover = sequent_prover(&self.counting.search, !self.non_planar);
         self.output.answer_each(&self.inputs, |input| {
-            let (sequent, deadline) = (notation.sequent(input)?, self.counting.search.deadline());
+            let sequent = notation.sequent(input)?;
+            let deadline = self.counting.search.deadline();
             let mut found = prover.prove(&sequent, self.counting.limit(), &deadline)?;
             let count = self.counting.count(&mut found);
             let is_refuted = found.answers.is_empty() && found.exhaustive;
-            let message = is_refuted.then(|| self.why_not(input, &sequent, notation, &deadline)).transpose()?;
+            let message = if is_refuted { Some(self.why_not(input, &sequent, notation, &deadline)?) } else { None };
             let words = sequent.words();
             let outcome = Outcome::new(found, "sat", notation, |reading| answer(&reading, &words, notation))?;
             Ok(Outcome { count, message, ..outcome })
@@ -84,22 +85,24 @@ impl Prove {
     }
 
     fn why_not(&self, input: &str, sequent: &Sequent, notation: Notation, deadline: &Deadline) -> Result<String> {
-        let proves = |sequent: &Sequent, planar| {
-            let found = sequent_prover(&self.counting.search, planar).prove(sequent, 1, deadline);
-            found.is_ok_and(|found| !found.answers.is_empty())
+        let proves = |sequent: &Sequent, planar| -> Result<bool> {
+            Ok(!sequent_prover(&self.counting.search, planar).prove(sequent, 1, deadline)?.answers.is_empty())
         };
         let reason = match sequent.imbalance()? {
             _ if sequent.antecedent.is_empty() => ": the antecedent is empty".to_owned(),
             Some((atom, [given, needed])) => {
                 format!(": the count check fails for `{atom}` ({given} given, {needed} needed)")
             }
-            None if !self.non_planar && proves(sequent, false) => {
+            None if !self.non_planar && proves(sequent, false)? => {
                 ": its links would have to cross (--non-planar)".to_owned()
             }
             None => String::new(),
         };
         let other = notation.other();
-        let is_misread = self.output.notation.is_none() && other.sequent(input).is_ok_and(|other| proves(&other, true));
+        let is_misread = match other.sequent(input) {
+            Ok(reread) if self.output.notation.is_none() => proves(&reread, true)?,
+            _ => false,
+        };
         let hint = if is_misread {
             format!("; it is derivable if read with --notation {}", other.name())
         } else {
@@ -146,12 +149,11 @@ pub(in crate::cli) struct Parse {
 
 impl Parse {
     fn weights(&self) -> Result<Weights> {
-        let (path, weights) = match (&self.model, &self.vectors) {
-            (Some(path), _) => (path, LinkModel::from_bytes(&files::read_data(path)?).map(Weights::Corpus)),
-            (_, Some(path)) => (path, Vectors::read(&files::read_text(path)?).map(Weights::Similarity)),
-            _ => return Ok(Weights::Distance),
-        };
-        weights.map_err(|error| error.in_file(path.display()))
+        match (&self.model, &self.vectors) {
+            (Some(path), _) => files::load(path, LinkModel::from_bytes).map(Weights::Corpus),
+            (None, Some(path)) => files::load_text(path, Vectors::read).map(Weights::Similarity),
+            (None, None) => Ok(Weights::Distance),
+        }
     }
 
     fn run(self) -> Result<Exit> {
@@ -163,8 +165,8 @@ impl Parse {
             Engine::Sat => ("sat", Search::Sat(self.counting.search.solver)),
             Engine::Assignment => ("assignment", Search::Assignment(self.candidates as usize)),
         };
-        let (prover, notation) =
-            (Prover { weights: self.weights()?, search, planar: !self.non_planar }, sentences.notation());
+        let prover = Prover { weights: self.weights()?, search, planar: !self.non_planar };
+        let notation = sentences.notation();
         sentences.answer_each(|words| {
             let deadline = self.counting.search.deadline();
             let mut found = prover.parse(words, &sentences.lexicon.goals, self.counting.limit(), &deadline)?;
@@ -175,7 +177,8 @@ impl Parse {
             let message =
                 (!without.is_empty() && !found.answers.is_empty()).then(|| format!("no vector for: {without}"));
             let outcome = Outcome::new(found, engine, notation, |reading| {
-                let (score, profile) = (Some(from_units(reading.score)), reading.profile());
+                let score = Some(from_units(reading.score));
+                let profile = reading.profile();
                 Ok(Answer { score, profile, ..answer(&reading, words, notation)? })
             })?;
             Ok(Outcome { count, message, ..outcome })
@@ -195,10 +198,13 @@ pub(in crate::cli) struct Learn {
 
 impl Learn {
     fn run(self) -> Result<Exit> {
-        let (mut model, mut used, mut total) = (LinkModel::default(), 0, 0);
+        let mut model = LinkModel::default();
+        let mut used = 0;
+        let mut total = 0;
         for path in &self.files {
-            let counts = model.learn(&files::read_text(path)?).map_err(|error| error.in_file(path.display()))?;
-            (used, total) = (used + counts.0, total + counts.1);
+            let (used_here, total_here) = files::load_text(path, |proofs| model.learn(proofs))?;
+            used += used_here;
+            total += total_here;
         }
         if used == 0 {
             return Err(Error::new(format!("none of the {total} proofs has a term that links its formulas")));
@@ -246,18 +252,22 @@ impl Cps {
     }
 
     fn categories(&self, category: &Category, answer_category: &Category, notation: Notation) -> Result<Found<Answer>> {
-        let (prover, deadline) = (sequent_prover(&self.search, true), self.search.deadline());
+        let prover = sequent_prover(&self.search, true);
+        let deadline = self.search.deadline();
         let mut transforms = self.transform.categories(category, answer_category)?;
-        let (mut answers, mut timed_out) = (Vec::new(), false);
+        let mut answers = Vec::new();
+        let mut timed_out = false;
         for goal in transforms.by_ref().take(self.search.limit()) {
-            let (text, sequent) = (notation.show(&goal), Sequent { antecedent: vec![category.clone()], goal });
+            let text = notation.show(&goal);
+            let sequent = Sequent { antecedent: vec![category.clone()], goal };
             let found = prover.prove(&sequent, 1, &deadline)?;
             timed_out = found.timed_out && found.answers.is_empty();
             if timed_out {
                 break;
             }
             let proof = found.answers.first().map(|reading| answer(reading, &sequent.words(), notation)).transpose()?;
-            let (meaning, derivable) = (proof.as_ref().map(|proof| proof.text.clone()), Some(proof.is_some()));
+            let meaning = proof.as_ref().map(|proof| proof.text.clone());
+            let derivable = Some(proof.is_some());
             answers.push(Answer {
                 text,
                 meaning,

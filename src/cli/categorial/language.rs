@@ -11,7 +11,7 @@ use crate::cli::flags::SearchFlags;
 use crate::cli::inputs::InputFlags;
 use crate::cli::interrupt;
 use crate::cli::report::{Exit, Status};
-use crate::query::Goal;
+use crate::engine::query::Goal;
 use crate::{Engine, Options, Result};
 
 #[derive(clap::Subcommand)]
@@ -102,7 +102,8 @@ impl Command {
         match &self {
             Self::Complete { inputs, .. } | Self::Repair { inputs, .. } => output.answer_each(inputs, answer),
             Self::Generate { length, .. } => {
-                let (began, sketch) = (Instant::now(), vec!["_"; usize::from(*length)].join(" "));
+                let began = Instant::now();
+                let sketch = vec!["_"; usize::from(*length)].join(" ");
                 Ok(output.print(&sketch, answer(&sketch)?, false, began))
             }
         }

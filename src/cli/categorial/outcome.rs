@@ -6,13 +6,14 @@ use std::time::Instant;
 use itertools::Itertools;
 use serde::Serialize;
 
+use crate::base::rounding::four_places;
 use crate::categorial::figure::{Drawing, Net, Step};
 use crate::categorial::notation::Notation;
 use crate::categorial::{Found, from_units};
 use crate::cli::inputs::InputFlags;
 use crate::cli::interrupt;
 use crate::cli::output::{self, NOTE};
-use crate::cli::report::{Exit, Report, Status, Subject};
+use crate::cli::report::{Exit, Report, Status, Subject, refuse};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -118,12 +119,11 @@ impl Answer {
     }
 
     fn notes(&self) -> Vec<String> {
-        let rounded = |value: f64| (value * 1e4).round() / 1e4;
         let peak = self.profile.iter().max();
         let figures = [
-            self.distance.map(|distance| format!("{distance} edit{}", if distance == 1 { "" } else { "s" })),
-            self.lexical_cost.filter(|&cost| cost > 0.0).map(|cost| format!("lexical cost {}", rounded(cost))),
-            self.score.map(|score| format!("score {}", rounded(score))),
+            self.distance.map(|distance| output::counted(distance, "edit")),
+            self.lexical_cost.filter(|&cost| cost > 0.0).map(|cost| format!("lexical cost {}", four_places(cost))),
+            self.score.map(|score| format!("score {}", four_places(score))),
             peak.map(|peak| format!("profile {} (peak {peak})", self.profile.iter().join(" "))),
             self.derivable.map(|derivable| if derivable { "derivable" } else { "not derivable" }.to_owned()),
         ];
@@ -215,12 +215,20 @@ impl Outcome {
             (false, false, _) if self.count.is_none() => Some("there may be more (--top, --all)"),
             _ => None,
         };
-        let unknown = &self.details.unknown_words;
-        let unknown = (!unknown.is_empty()).then(|| format!("unknown words: {}", unknown.join(" ")));
-        let count = self.count.iter().map(|count| format!("{count} in all"));
-        let remarks = self.message.iter().cloned().chain(count).chain(ending.map(str::to_owned)).chain(unknown);
-        let heading = (!self.details.fragments.is_empty()).then(|| "these spans parse:".to_owned());
-        remarks.chain(heading).chain(self.details.fragments.iter().filter_map(Fragment::line)).collect()
+        let Details { unknown_words, fragments, .. } = &self.details;
+        let mut remarks = Vec::from_iter(self.message.clone());
+        if let Some(count) = &self.count {
+            remarks.push(format!("{count} in all"));
+        }
+        remarks.extend(ending.map(str::to_owned));
+        if !unknown_words.is_empty() {
+            remarks.push(format!("unknown words: {}", unknown_words.join(" ")));
+        }
+        if !fragments.is_empty() {
+            remarks.push("these spans parse:".to_owned());
+            remarks.extend(fragments.iter().filter_map(Fragment::line));
+        }
+        remarks
     }
 
     fn text(&self, flags: &OutputFlags) -> String {
@@ -230,12 +238,16 @@ impl Outcome {
             lines.extend(readings.iter().map(|Phrase { category, meaning }| format!("  {category} : {meaning}")));
             lines.extend(fragments.iter().filter_map(Fragment::line));
         }
-        lines.extend((!lines.is_empty()).then(String::new));
+        if !lines.is_empty() {
+            lines.push(String::new());
+        }
         for (number, answer) in (1..).zip(&self.found.answers) {
             let rows = answer.drawing(flags).map(|drawing| drawing.rows());
             lines.push(format!("{number}. {}", answer.text));
             lines.extend(answer.notes().iter().chain(rows.iter().flatten()).map(|line| format!("   {line}")));
-            lines.extend(rows.map(|_| String::new()));
+            if rows.is_some() {
+                lines.push(String::new());
+            }
         }
         lines.extend(self.remarks());
         output::printable(&(lines.join("\n").trim_end().to_owned() + "\n")).into_owned()
@@ -243,7 +255,9 @@ impl Outcome {
 
     /// Each answer as one drawing.
     fn drawings(&self, flags: &OutputFlags) -> impl Iterator<Item = (String, Option<Drawing>)> {
-        self.remarks().iter().for_each(|line| output::eprint(&format!("{NOTE}{}{NOTE:#}\n", output::printable(line))));
+        for line in self.remarks().iter() {
+            output::eprint(&format!("{NOTE}{}{NOTE:#}\n", output::printable(line)));
+        }
         (1..)
             .zip(&self.found.answers)
             .map(|(number, answer)| (format!("{number}. {}", answer.text), answer.drawing(flags)))
@@ -279,22 +293,23 @@ impl OutputFlags {
         if self.format == Format::Svg && inputs.len() > 1 {
             return Err(Error::new(format!("an SVG image shows one input, but there are {}", inputs.len())));
         }
-        let (mut worst, mut answered, as_json) = (Exit::Answered, 0, self.format == Format::Json);
+        let mut worst = Exit::Answered;
+        let mut answered = 0;
+        let as_json = self.format == Format::Json;
         for input in inputs.iter().take_while(|_| !interrupt::requested()) {
-            let (began, text) = (Instant::now(), text(input));
+            let began = Instant::now();
+            let text = text(input);
             if self.format == Format::Text && inputs.len() > 1 {
                 output::print(&format!("\n# {}\n", output::printable(&text)));
             }
-            let exit =
-                answer(input).map(|outcome| self.print(&text, outcome, as_json, began)).unwrap_or_else(|error| {
-                    if as_json {
-                        output::print_json(&Report::error(Subject::Input(text), &error, began));
-                    } else {
-                        output::error(&error);
-                    }
-                    Exit::Unusable
-                });
-            (worst, answered) = (worst.max(exit), answered + usize::from(exit == Exit::Answered));
+            let exit = match answer(input) {
+                Ok(outcome) => self.print(&text, outcome, as_json, began),
+                Err(error) => refuse(Subject::Input(text), &error, began, as_json),
+            };
+            worst = worst.max(exit);
+            if exit == Exit::Answered {
+                answered += 1;
+            }
         }
         if inputs.len() > 1 {
             output::eprint(&format!("{answered} of {} have an answer\n", inputs.len()));
@@ -308,16 +323,18 @@ impl OutputFlags {
             Format::Text => output::print(&outcome.text(self)),
             Format::Svg => {
                 let mut page = Drawing::default();
-                outcome.drawings(self).for_each(|(caption, figure)| page.append(&caption, figure));
+                for (caption, figure) in outcome.drawings(self) {
+                    page.append(&caption, figure);
+                }
                 output::print_bytes(page.svg().as_bytes());
             }
             Format::Latex => {
-                let pictures = outcome.drawings(self).fold(String::new(), |mut pictures, (caption, figure)| {
+                let mut pictures = String::new();
+                for (caption, figure) in outcome.drawings(self) {
                     let mut picture = Drawing::default();
                     picture.append(&caption, figure);
                     let _ = writeln!(pictures, "{}", picture.latex());
-                    pictures
-                });
+                }
                 output::print_bytes(pictures.as_bytes());
             }
             Format::Json => {
@@ -325,7 +342,8 @@ impl OutputFlags {
                     found: Found { answers, exhaustive, timed_out }, engine, count, message, details, ..
                 } = outcome;
                 let report = Report::new(Subject::Input(input.to_owned()), status, answers, began);
-                let (engine, extra) = (Some(engine), Some(details));
+                let engine = Some(engine);
+                let extra = Some(details);
                 output::print_json(&Report { message, engine, exhaustive, timed_out, count, extra, ..report });
             }
         }

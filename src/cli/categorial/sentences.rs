@@ -26,7 +26,7 @@ pub(super) fn read_lexicons(paths: &[PathBuf]) -> Result<Option<Lexicon>> {
     let mut merged: Option<Lexicon> = None;
     for path in paths {
         let in_file = |error: Error| error.in_file(path.display());
-        let (lexicon, with_products) = Lexicon::read(&files::read_text(path)?).map_err(in_file)?;
+        let (lexicon, with_products) = files::load_text(path, Lexicon::read)?;
         warn_of_products(path, with_products);
         match &mut merged {
             Some(merged) => merged.merge(lexicon).map_err(in_file)?,
@@ -112,7 +112,7 @@ impl SentenceFlags {
     pub(super) fn load(&self, for_tagged: Lexicon) -> Result<Sentences<'_>> {
         let (fallback, gold) = match &self.gold {
             Some(path) => {
-                let corpus = Corpus::read(&files::read_text(path)?).map_err(|error| error.in_file(path.display()))?;
+                let corpus = files::load_text(path, Corpus::read)?;
                 warn_of_products(path, corpus.with_products);
                 (Some(corpus.lexicon), Some(corpus.sentences))
             }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Patch, Renderer, Snippet};
 use itertools::Itertools;
 
+use crate::base::lines::{LineIndex, line_end};
 use crate::cli::output::printable;
-use crate::source::lines::{LineIndex, line_end};
 use crate::{Diagnostic, QuickFix};
 
 /// The most diagnostics that are drawn for one file.

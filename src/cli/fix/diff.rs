@@ -12,7 +12,9 @@ pub(super) fn patch(path: &Path, old: &[u8], new: &[u8]) -> Result<Vec<u8>> {
         return Err(Error::new("a patch cannot hold UTF-16 or zero bytes; use --write or --print"));
     }
     let widen = |bytes: &[u8]| bytes.iter().map(|&byte| char::from(byte)).collect::<String>();
-    let (old, new, name) = (widen(old), widen(new), name_in_patch(path));
+    let old = widen(old);
+    let new = widen(new);
+    let name = name_in_patch(path);
     let [old, new] = [&old, &new].map(|text| text.split_inclusive('\n').collect_vec());
     let diff = similar::TextDiff::configure()
         .newline_terminated(true)

@@ -13,10 +13,10 @@ use std::time::Instant;
 
 use super::flags::SearchFlags;
 use super::languages::LanguageFlags;
-use super::output::{self, NOTE};
+use super::output::{self, NOTE, counted};
 use super::report::{Exit, Subject};
 use super::{inputs, interrupt};
-use crate::tensor::Kernel;
+use crate::engine::tensor::Kernel;
 use crate::{Engine, Error, Fixer, Language, Options, Result};
 use one_file::{Job, Outcome};
 use targets::Target;
@@ -145,7 +145,9 @@ fn run_in_order(targets: &[Target], job: &Job<'_>, threads: usize, mut finish: i
     };
     let bar = (targets.len() >= PROGRESS_THRESHOLD).then(|| output::progress_bar(targets.len(), "files"));
     let mut finish = |outcome: Outcome| {
-        bar.iter().for_each(|bar| bar.inc(1));
+        if let Some(bar) = &bar {
+            bar.inc(1);
+        }
         match bar.as_ref().filter(|_| outcome.says_something()) {
             Some(bar) => bar.suspend(|| finish(outcome)),
             None => finish(outcome),
@@ -160,7 +162,8 @@ fn run_in_order(targets: &[Target], job: &Job<'_>, threads: usize, mut finish: i
             // The receiver outlives every sender.
             scope.spawn(move || work(&mut |at, outcome| drop(sender.send((at, outcome)))));
         }
-        let (mut early, mut due) = (BTreeMap::new(), 0);
+        let mut early = BTreeMap::new();
+        let mut due = 0;
         for (at, outcome) in receiver {
             early.insert(at, outcome);
             while let Some(outcome) = early.remove(&due) {
@@ -172,10 +175,11 @@ fn run_in_order(targets: &[Target], job: &Job<'_>, threads: usize, mut finish: i
 }
 
 pub(super) fn fixer_for<'f, 'a>(fixers: &'f mut Vec<Fixer<'a>>, language: &'a Language) -> &'f mut Fixer<'a> {
-    let known = fixers.iter().position(|fixer| std::ptr::eq(fixer.language(), language));
-    fixers.extend(known.is_none().then(|| Fixer::new(language)));
-    let at = known.unwrap_or(fixers.len() - 1);
-    &mut fixers[at]
+    if let Some(known) = fixers.iter().position(|fixer| std::ptr::eq(fixer.language(), language)) {
+        return &mut fixers[known];
+    }
+    fixers.push(Fixer::new(language));
+    fixers.last_mut().expect("one was just added")
 }
 
 #[derive(Default)]
@@ -203,7 +207,6 @@ impl Tally {
     }
 
     fn summary(&self, action: Option<&Action>, began: Instant) -> String {
-        let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         let files = counted(self.files - self.unusable, "file");
         let mut line = match (self.errors, action) {
             (0, _) => format!("No syntax errors in {files}"),

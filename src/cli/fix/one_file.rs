@@ -6,11 +6,11 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::{Action, Format, diagnostics, diff, is_stdin, sarif};
+use crate::base::decode::{Decoded, decode};
+use crate::base::lines::LineIndex;
 use crate::cli::report::{Exit, Report, Status, Subject};
 use crate::cli::{files, output};
-use crate::fix::SIZE_LIMIT;
-use crate::source::decode::{Decoded, decode};
-use crate::source::lines::LineIndex;
+use crate::repair::fix::SIZE_LIMIT;
 use crate::{Diagnostic, Error, Fix, Fixer, Options, Result};
 
 pub(super) struct Job<'a> {
@@ -59,7 +59,9 @@ impl Outcome {
             if self.keeps_stdout_clean { output::eprint(&self.styled) } else { output::print(&self.styled) }
         }
         self.warnings.iter().for_each(output::warning);
-        self.failure.iter().for_each(output::error);
+        if let Some(failure) = &self.failure {
+            output::error(failure);
+        }
         output::print_bytes(&self.data);
         self.exit
     }
@@ -90,7 +92,8 @@ struct Source<'a> {
 
 impl Job<'_> {
     pub(super) fn on_file(&self, fixer: Result<&mut Fixer<'_>>, path: &Path) -> Outcome {
-        let (began, name) = (Instant::now(), path.to_string_lossy().into_owned());
+        let began = Instant::now();
+        let name = path.to_string_lossy().into_owned();
         let attempt = || {
             let fixer = fixer?;
             let bytes = files::read_bytes(path, SIZE_LIMIT)?;
@@ -98,7 +101,8 @@ impl Job<'_> {
             self.on_source(fixer, &Source { path, bytes, decoded }, began)
         };
         attempt().unwrap_or_else(|error| {
-            let (error, mut outcome) = (error.in_file(&name), Outcome::new(Exit::Unusable));
+            let error = error.in_file(&name);
+            let mut outcome = Outcome::new(Exit::Unusable);
             match self.format {
                 Format::Json => {
                     outcome.data = output::json_line(&Report::error(Subject::Path(name), &error, began)).into()
@@ -131,7 +135,8 @@ impl Job<'_> {
     }
 
     fn on_source(&self, fixer: &mut Fixer<'_>, source: &Source<'_>, began: Instant) -> Result<Outcome> {
-        let (Decoded { text, encoding }, name) = (&source.decoded, source.path.to_string_lossy());
+        let Decoded { text, encoding } = &source.decoded;
+        let name = source.path.to_string_lossy();
         let fix = self.examine(fixer, text)?;
         let mut warnings =
             Vec::from_iter(encoding.is_guess().then(|| format!("{name}: not UTF-8; read as {}", encoding.name())));
@@ -148,7 +153,9 @@ impl Job<'_> {
             } else {
                 repaired = Some(encoding.encode(&best.text)?);
                 let invents = best.edits.iter().any(|edit| edit.placeholder);
-                warnings.extend(invents.then(|| format!("{name}: the repair has a placeholder, for you to fill in")));
+                if invents {
+                    warnings.push(format!("{name}: the repair has a placeholder, for you to fill in"));
+                }
             }
         }
         let prints = action.is_some_and(|action| action.print || (action.write && is_stdin(source.path)));
@@ -168,7 +175,8 @@ impl Job<'_> {
         let mut outcome =
             Outcome { warnings, ..self.report(fixer, Subject::Path(name.into_owned()), text, &fix, is_written, began) };
         if let Some(data) = data {
-            (outcome.data, outcome.keeps_stdout_clean) = (data, true);
+            outcome.data = data;
+            outcome.keeps_stdout_clean = true;
             // The patch or the text already shows a repair; only what it leaves needs a diagnostic.
             outcome.styled = if repaired.is_some() { String::new() } else { outcome.styled };
         }
@@ -189,7 +197,8 @@ impl Job<'_> {
     ) -> Outcome {
         let is_valid = fix.diagnostics.is_empty();
         let mut outcome = Outcome::new(if is_valid { Exit::Answered } else { Exit::NoAnswer });
-        (outcome.errors, outcome.is_repairable) = (fix.diagnostics.len(), !fix.results.is_empty());
+        outcome.errors = fix.diagnostics.len();
+        outcome.is_repairable = !fix.results.is_empty();
         let (Subject::Path(name) | Subject::Input(name)) = &subject;
         let lines = LineIndex::new(if is_valid { "" } else { text });
         let places = lines.places(fix.diagnostics.iter().map(|diagnostic| diagnostic.start));

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::source::lines::LineIndex;
+use crate::base::lines::LineIndex;
 use crate::{Diagnostic, QuickFix};
 
 const RULE: &str = "syntax-error";

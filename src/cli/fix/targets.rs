@@ -21,7 +21,9 @@ impl Target {
 /// A file that is named is always taken. In a folder, only files of a known language are; with a language flag, only
 /// those with that language's extensions, if it has any.
 pub(super) fn gather(paths: &[PathBuf], flags: &LanguageFlags, threads: usize) -> Result<Vec<Target>> {
-    let (chosen, mut finder, mut targets) = (flags.load(Path::new(""))?, Finder::default(), Vec::new());
+    let chosen = flags.load(Path::new(""))?;
+    let mut finder = Finder::default();
+    let mut targets = Vec::new();
     let here = [PathBuf::from(".")];
     for path in if paths.is_empty() { &here } else { paths } {
         if super::is_stdin(path) || !path.is_dir() {

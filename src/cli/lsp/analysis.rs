@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use super::document::{Document, Kind};
+use crate::base::lines::{LineIndex, line_end};
 use crate::cli::languages::Shared;
-use crate::grammar::tidy;
-use crate::query::{Holes, Sketch};
-use crate::source::lines::{LineIndex, line_end};
+use crate::engine::grammar::tidy;
+use crate::engine::query::{Holes, Sketch};
 use crate::{Answer, Diagnostic, Edit, Engine, Error, Fixer, Grammar, Options, QuickFix};
 
 /// How many quick fixes an error gets.
@@ -92,13 +92,12 @@ impl Analyser {
             }),
             Kind::Tidy => {
                 let complete = || {
-                    let (grammar, (line, _)) = (Grammar::from_tidy(text).ok()?, LineIndex::new(text).line(offset));
+                    let grammar = Grammar::from_tidy(text).ok()?;
+                    let (line, _) = LineIndex::new(text).line(offset);
                     let (_, input) = tidy::inputs(text).find(|&(number, _)| number == line)?;
                     Sketch::new(&grammar, input, Holes::Read).ok().filter(Sketch::has_holes)?;
-                    let (start, answers) = (
-                        offset_of(text, input),
-                        grammar.complete(input, &options(COMPLETIONS, LINE_TIMEOUT, cancelled)).ok()?,
-                    );
+                    let start = offset_of(text, input);
+                    let answers = grammar.complete(input, &options(COMPLETIONS, LINE_TIMEOUT, cancelled)).ok()?;
                     let range = start.min(offset)..offset.max(start + input.len());
                     Some(answers.results.into_iter().map(|answer| Edit::new(range.clone(), answer.text)).collect())
                 };
@@ -118,7 +117,9 @@ fn shifted(edits: &[Edit], by: usize) -> Vec<Edit> {
 }
 
 fn shifted_diagnostic(mut diagnostic: Diagnostic, by: usize) -> Diagnostic {
-    diagnostic.fixes.iter_mut().for_each(|fix| fix.edits = shifted(&fix.edits, by));
+    for fix in diagnostic.fixes.iter_mut() {
+        fix.edits = shifted(&fix.edits, by);
+    }
     diagnostic.moved(|offset| offset + by)
 }
 
@@ -137,7 +138,8 @@ fn analyse_grammar(
             Analysis { errors: vec![on_line(error.line().unwrap_or(1), error.cause())], ..Analysis::default() }
         }
         Ok(grammar) => {
-            let (errors, warnings) = (inputs(&grammar), grammar.warnings());
+            let errors = inputs(&grammar);
+            let warnings = grammar.warnings();
             let fix_all =
                 errors.iter().filter_map(|error| error.fixes.first()).flat_map(|fix| fix.edits.clone()).collect();
             Analysis {

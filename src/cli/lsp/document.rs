@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::analysis::Analysis;
+use crate::base::lines::{LineIndex, line_end};
 use crate::cli::languages::{Finder, Shared};
-use crate::source::lines::{LineIndex, line_end};
 use crate::{Error, Language};
 
 /// The unit in which the client counts columns.
@@ -64,7 +64,8 @@ impl<'a> Positions<'a> {
     /// A position past the end of its line means that end, and one inside a character means its start.
     pub(super) fn offset(&self, position: Position) -> usize {
         let Some(start) = self.lines.start_of(position.line.saturating_add(1)) else { return self.text.len() };
-        let (end, mut column) = (line_end(self.text, start), 0);
+        let end = line_end(self.text, start);
+        let mut column = 0;
         let mut chars = self.text[start..end].char_indices();
         let passes = |&(_, c): &(usize, char)| {
             column += self.width(c);
@@ -125,7 +126,8 @@ impl Document {
             Ok(None) => Language::builtin(&self.language_id)
                 .map_or(Kind::Unknown, |language| Kind::Source(Shared::Builtin(language))),
         };
-        (self.analysis, self.is_published) = (None, false);
+        self.analysis = None;
+        self.is_published = false;
     }
 
     pub(super) fn change(&mut self, version: i64, changes: &[Change], encoding: PositionEncoding) {
@@ -135,7 +137,9 @@ impl Document {
                 range.map_or([0, self.text.len()], |range| [range.start, range.end].map(|at| positions.offset(at)));
             self.text.replace_range(start.min(end)..start.max(end), text);
         }
-        (self.version, self.analysis, self.is_published) = (version, None, false);
+        self.version = version;
+        self.analysis = None;
+        self.is_published = false;
     }
 }
 

@@ -173,7 +173,8 @@ impl Server {
         match method {
             "textDocument/didOpen" => {
                 let language_id = field("/textDocument/languageId").as_str().unwrap_or_default().to_owned();
-                let (version, text) = (read(field("/textDocument/version"))?, read(field("/textDocument/text"))?);
+                let version = read(field("/textDocument/version"))?;
+                let text = read(field("/textDocument/text"))?;
                 let mut document = Document::new(language_id, version, text);
                 document.classify(&uri, &mut Finder::default());
                 self.documents.insert(uri, document);
@@ -181,16 +182,17 @@ impl Server {
             "textDocument/didChange" => {
                 let (version, changes): (_, Vec<Change>) =
                     (read(field("/textDocument/version"))?, read(field("/contentChanges"))?);
-                self.documents
-                    .get_mut(&uri)
-                    .into_iter()
-                    .for_each(|document| document.change(version, &changes, self.encoding));
+                if let Some(document) = self.documents.get_mut(&uri) {
+                    document.change(version, &changes, self.encoding);
+                }
             }
             "textDocument/didClose" if self.documents.remove(&uri).is_some() => publish(&uri, None, Vec::new()),
             // What was saved may be a grammar, or the settings that name one.
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
                 let mut finder = Finder::default();
-                self.documents.iter_mut().for_each(|(uri, document)| document.classify(uri, &mut finder));
+                for (uri, document) in self.documents.iter_mut() {
+                    document.classify(uri, &mut finder);
+                }
             }
             _ => {}
         }
@@ -200,6 +202,8 @@ impl Server {
 
 fn publish(uri: &str, version: Option<i64>, diagnostics: Vec<Value>) {
     let mut params = json!({"uri": uri, "diagnostics": diagnostics});
-    version.into_iter().for_each(|version| params["version"] = version.into());
+    if let Some(version) = version {
+        params["version"] = version.into();
+    }
     send(Notification::new("textDocument/publishDiagnostics".into(), params));
 }

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::Server;
 use super::document::{Document, Position, PositionEncoding, Positions, Range};
-use crate::source::lines::{line_end, line_start};
+use crate::base::lines::{line_end, line_start};
 use crate::{Diagnostic, Edit};
 
 pub(super) const QUICK_FIX: &str = "quickfix";
@@ -56,7 +56,8 @@ fn diagnostic(text: &str, positions: &Positions<'_>, diagnostic: &Diagnostic, se
 }
 
 pub(super) fn diagnostics(document: &Document, encoding: PositionEncoding) -> Vec<Value> {
-    let (positions, analysis) = (Positions::new(&document.text, encoding), document.analysis.iter());
+    let positions = Positions::new(&document.text, encoding);
+    let analysis = document.analysis.iter();
     let all = analysis.flat_map(|analysis| {
         analysis
             .errors

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use crate::cli::output;
 
 /// Room for the largest text that is checked, as JSON.
-const MESSAGE_LIMIT: u64 = 4 * crate::fix::SIZE_LIMIT as u64;
+const MESSAGE_LIMIT: u64 = 4 * crate::repair::fix::SIZE_LIMIT as u64;
 const HEADER_LIMIT: u64 = 4096;
 
 pub(super) fn send(message: impl Into<Message>) {

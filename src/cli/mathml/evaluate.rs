@@ -6,15 +6,15 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::read_pairs;
 use super::train::MethodFlags;
-use super::{read_model, read_pairs};
+use crate::base::deadline::Deadline;
 use crate::cli::flags::Format;
-use crate::cli::output;
 use crate::cli::report::Exit;
 use crate::cli::treebank::{SplitFlags, share};
-use crate::deadline::Deadline;
-use crate::math::distance::edit_distance;
-use crate::math::{Decoder, Pair, Translator, content};
+use crate::cli::{files, output};
+use crate::math::mathml::distance::edit_distance;
+use crate::math::mathml::{Decoder, Pair, Translator, content};
 use crate::{Error, Result};
 
 const DECODERS: [Decoder; 2] = [Decoder::Chart, Decoder::Greedy];
@@ -72,7 +72,8 @@ struct Row {
 impl Row {
     fn new(decoder: Decoder, outcomes: &[Outcome]) -> Self {
         let own = outcomes.iter().filter(|outcome| outcome.decoder == decoder).collect_vec();
-        let (formulas, perfect) = (own.len(), own.iter().filter(|outcome| outcome.distance == 0).count());
+        let formulas = own.len();
+        let perfect = own.iter().filter(|outcome| outcome.distance == 0).count();
         let times = own.iter().map(|outcome| outcome.elapsed_ms).sorted_by(f64::total_cmp).collect_vec();
         Self {
             decoder,
@@ -89,7 +90,8 @@ impl Row {
     fn line(&self) -> String {
         let Self { decoder, formulas, tedr, median_ms, .. } = *self;
         let counts = [self.perfect, self.perfect_but_for_attributes, self.with_error];
-        let (name, [perfect, nearly, failed]) = (decoder.name(), counts.map(|count| share(count, formulas)));
+        let name = decoder.name();
+        let [perfect, nearly, failed] = counts.map(|count| share(count, formulas));
         format!("{name:<7}  {formulas:>8}  {perfect:>14}  {nearly:>18}  {tedr:>5.1}%  {failed:>14}  {median_ms:>9.2}\n")
     }
 }
@@ -97,11 +99,12 @@ impl Row {
 impl Evaluate {
     pub(super) fn run(self) -> Result<Exit> {
         let MethodFlags { depth, min_count, normalise } = self.method;
-        let (mut pairs, test) = (read_pairs(&self.files, normalise)?, read_pairs(&self.split.test, normalise)?);
+        let mut pairs = read_pairs(&self.files, normalise)?;
+        let test = read_pairs(&self.split.test, normalise)?;
         let mut outcomes = Vec::new();
         self.split.each_fold(&mut pairs, &test, "translating", |training, test, bar| {
             let translator = match &self.model {
-                Some(path) => read_model(path)?,
+                Some(path) => files::load(path, Translator::from_bytes)?,
                 None if training.is_empty() => Translator::embedded()?,
                 None => Translator::train(training, depth, min_count)?.0,
             };
@@ -133,13 +136,15 @@ impl Evaluate {
         if ranking.timed_out {
             output::warning(&"a formula ran out of time, and was translated greedily");
         }
-        let (mut translation, reference) = (ranking.parses.swap_remove(0).content, content::meaning(&pair.content));
+        let mut translation = ranking.parses.swap_remove(0).content;
+        let reference = content::meaning(&pair.content);
         if self.method.normalise {
             content::normalise(&mut translation);
         }
         let sizes = [&translation, &reference].map(|tree| tree.descendants().count());
-        if sizes[0] * sizes[1] > MAX_COMPARED {
-            return Err(Error::limit("the product of two trees' sizes", sizes[0] * sizes[1], MAX_COMPARED));
+        let compared = sizes[0] * sizes[1];
+        if compared > MAX_COMPARED {
+            return Err(Error::limit("the product of two trees' sizes", compared, MAX_COMPARED));
         }
         let distance = if translation == reference { 0 } else { edit_distance(&translation, &reference) };
         Ok(Outcome {

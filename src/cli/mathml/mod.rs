@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use super::files;
 use super::report::Exit;
-use super::{files, output};
-use crate::math::xml::{self, Element};
-use crate::math::{Pair, Translator, content};
-use crate::source::decode::decode;
-use crate::source::lines;
+use crate::math::mathml::xml::{self, Element};
+use crate::math::mathml::{Pair, content};
+
+use crate::base::lines;
 use crate::{Error, Result};
 
 #[derive(clap::Subcommand)]
@@ -46,18 +46,9 @@ impl Train {
     }
 }
 
-fn read_model(path: &Path) -> Result<Translator> {
-    Translator::from_bytes(&files::read_data(path)?).map_err(|error| error.in_file(path.display()))
-}
-
 /// The text of a file, in the encoding that it declares if it is XML.
 fn read_document(path: &Path) -> Result<String> {
-    let bytes = files::read_data(path)?;
-    let decoded = decode(&bytes, xml::declared_encoding(&bytes)).map_err(|error| error.in_file(path.display()))?;
-    if decoded.encoding.is_guess() {
-        output::warning(&format!("{}: not UTF-8; read as {}", path.display(), decoded.encoding.name()));
-    }
-    Ok(decoded.text)
+    files::read_declared_text(path, xml::declared_encoding)
 }
 
 #[derive(Deserialize)]
@@ -78,7 +69,11 @@ fn read_pairs(paths: &[PathBuf], normalise: bool) -> Result<Vec<Pair>> {
         }
         pairs.extend(found);
     }
-    pairs.iter_mut().filter(|_| normalise).for_each(|pair| content::normalise(&mut pair.content));
+    if normalise {
+        for pair in &mut pairs {
+            content::normalise(&mut pair.content);
+        }
+    }
     Ok(pairs)
 }
 

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::cli::report::Exit;
 use crate::cli::treebank::depth_parser;
 use crate::cli::{files, output};
-use crate::math::Translator;
+use crate::math::mathml::Translator;
 
 #[derive(clap::Args)]
 pub(super) struct MethodFlags {

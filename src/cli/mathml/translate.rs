@@ -5,13 +5,14 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::{read_document, read_model};
+use super::read_document;
+use crate::base::deadline::Deadline;
+use crate::base::rounding::four_places;
 use crate::cli::flags::Format;
 use crate::cli::inputs::InputFlags;
-use crate::cli::report::{Exit, Report, Status, Subject};
-use crate::cli::{interrupt, output};
-use crate::deadline::Deadline;
-use crate::math::{Decoder, Translator, content, xml};
+use crate::cli::report::{Exit, Report, Status, Subject, refuse};
+use crate::cli::{files, interrupt, output};
+use crate::math::mathml::{Decoder, Translator, content, xml};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -55,25 +56,27 @@ struct Answer {
 
 impl Translate {
     pub(super) fn run(self) -> Result<Exit> {
-        let translator = self.model.as_deref().map_or_else(Translator::embedded, read_model)?;
-        let (json, mut worst) = (self.format == Format::Json, Exit::Answered);
+        let translator = match &self.model {
+            Some(path) => files::load(path, Translator::from_bytes)?,
+            None => Translator::embedded()?,
+        };
+        let json = self.format == Format::Json;
+        let mut worst = Exit::Answered;
         if self.files.is_empty() {
             return self.input.answer_each(json, |input, json| {
                 self.answer(&translator, Subject::Input(input.to_owned()), input, Instant::now(), json)
             });
         }
         for path in self.files.iter().take_while(|_| !interrupt::requested()) {
-            let (began, subject) = (Instant::now(), Subject::Path(path.display().to_string()));
+            let began = Instant::now();
+            let subject = Subject::Path(path.display().to_string());
             let answered =
                 read_document(path).and_then(|text| self.answer(&translator, subject.clone(), &text, began, json));
-            worst = worst.max(answered.map_err(|error| error.in_file(path.display())).unwrap_or_else(|error| {
-                if json {
-                    output::print_json(&Report::error(subject, &error, began))
-                } else {
-                    output::error(&error)
-                }
-                Exit::Unusable
-            }));
+            let exit = match answered.map_err(|error| error.in_file(path.display())) {
+                Ok(exit) => exit,
+                Err(error) => refuse(subject, &error, began, json),
+            };
+            worst = worst.max(exit);
         }
         Ok(worst)
     }
@@ -86,7 +89,8 @@ impl Translate {
         began: Instant,
         json: bool,
     ) -> Result<Exit> {
-        let (mut answers, mut timed_out) = (Vec::new(), false);
+        let mut answers = Vec::new();
+        let mut timed_out = false;
         let warn = |line: usize, message: String| {
             let warning = Error::new(message).at_line(line);
             output::warning(&if let Subject::Path(path) = &subject { warning.in_file(path) } else { warning });
@@ -105,12 +109,13 @@ impl Translate {
             let total: f64 = ranking.parses.iter().map(|reading| (reading.score - best).exp()).sum();
             for (rank, mut reading) in ranking.parses.into_iter().take(self.top.into()).enumerate() {
                 let untranslated = content::errors(&reading.content);
-                untranslated
-                    .iter()
-                    .filter(|_| rank == 0)
-                    .for_each(|part| warn(line, format!("cannot translate `{part}`; it is kept in a cerror")));
+                if rank == 0 {
+                    for part in &untranslated {
+                        warn(line, format!("cannot translate `{part}`; it is kept in a cerror"));
+                    }
+                }
                 content::link_shares(&mut reading.content);
-                let confidence = ((reading.score - best).exp() / total * 1e4).round() / 1e4;
+                let confidence = four_places((reading.score - best).exp() / total);
                 answers.push(Answer { text: reading.content.to_document(), confidence, formula, line, untranslated });
             }
         }
@@ -122,7 +127,9 @@ impl Translate {
                 ..Report::new(subject, Status::Valid, answers, began)
             });
         } else {
-            answers.iter().for_each(|answer| output::print_bytes(format!("{}\n", answer.text).as_bytes()));
+            for answer in answers.iter() {
+                output::print_bytes(format!("{}\n", answer.text).as_bytes());
+            }
         }
         Ok(Exit::Answered)
     }

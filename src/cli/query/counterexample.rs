@@ -62,7 +62,8 @@ impl Flags {
         let paths = self.paths::<2>("compare takes two grammars")?;
         reporting(self.format, paths[0], |began| {
             let start = self.start.as_deref();
-            let (first, second) = (grammars::load(paths[0], start)?, load_further(paths[1], start)?);
+            let first = grammars::load(paths[0], start)?;
+            let second = load_further(paths[1], start)?;
             let formula = |options: &Options| Formula::compare(&first, &second, self.max_length, options);
             let options = self.search.options();
             if mode == Mode::Encode {
@@ -71,8 +72,9 @@ impl Flags {
             let answers = first.compare(&second, self.max_length, &options)?;
             self.proof.write(&answers, began, &options, formula)?;
             let shown = answers.results.iter().map(|Difference { text, in_first }| {
-                let name = |is_first: bool| paths[usize::from(!is_first)].display().to_string();
-                ShownDifference { text, accepted_by: name(*in_first), rejected_by: name(!in_first) }
+                let [first, second] = paths.map(|path| path.display().to_string());
+                let (accepted_by, rejected_by) = if *in_first { (first, second) } else { (second, first) };
+                ShownDifference { text, accepted_by, rejected_by }
             });
             let line = |ShownDifference { text, accepted_by, rejected_by }| {
                 format!("{}\tin {accepted_by}, not in {rejected_by}\n", or_epsilon(text))
@@ -119,11 +121,19 @@ impl Flags {
         if self.format == Format::Json {
             return report(Subject::Path(path.display().to_string()), began, status, answers, shown);
         }
-        let cleared = answers.searched.filter(|_| answers.results.is_empty());
-        let cleared = cleared.map(|length| format!("{all_clear} every string of up to {length} tokens"));
-        let notes = answers.timed_out.then(|| "out of time".to_owned()).into_iter().chain(cleared).join("; ");
-        let notes = if notes.is_empty() { notes } else { format!("{NOTE}{notes}{NOTE:#}\n") };
-        output::print(&format!("{}{notes}", printable(&text)));
+        let mut notes = Vec::new();
+        if answers.timed_out {
+            notes.push("out of time".to_owned());
+        }
+        if answers.results.is_empty()
+            && let Some(length) = answers.searched
+        {
+            notes.push(format!("{all_clear} every string of up to {length} tokens"));
+        }
+        output::print(&printable(&text));
+        if !notes.is_empty() {
+            output::print(&format!("{NOTE}{}{NOTE:#}\n", notes.join("; ")));
+        }
         settled(status, answers).exit()
     }
 }

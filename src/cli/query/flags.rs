@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::flags::SearchFlags;
 use crate::cli::grammars;
-use crate::query::Sampling;
-use crate::{Constraint, Engine, Grammar, Options, Result};
+use crate::engine::query::Sampling;
+use crate::{Constraint, Engine, Error, Grammar, Options, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Grammar")]
@@ -31,11 +31,17 @@ impl GrammarFlags {
     pub(super) fn languages(&self) -> Result<Vec<Constraint>> {
         let inside = self.grammar.iter().skip(1).map(|path| (path, true));
         let constraint = |(path, is_inside): (&PathBuf, bool)| {
-            let (name, grammar) = (path.display().to_string(), load_further(path, self.start.as_deref())?);
+            let name = path.display().to_string();
+            let grammar = load_further(path, self.start.as_deref())?;
             Ok(if is_inside { Constraint::inside(&name, grammar) } else { Constraint::outside(&name, grammar) })
         };
         inside.chain(self.not_grammar.iter().map(|path| (path, false))).map(constraint).collect()
     }
+}
+
+pub(super) fn required(grammar: Option<Grammar>) -> Result<Grammar> {
+    let or_model = if cfg!(feature = "math") { " or --model FILE" } else { "" };
+    grammar.ok_or_else(|| Error::new(format!("no grammar: give --grammar FILE{or_model}")))
 }
 
 /// A grammar after the first. It keeps its own start symbol if it has no `start`.

@@ -10,8 +10,8 @@ use crate::cli::files;
 use crate::cli::flags::Format;
 use crate::cli::inputs::InputFlags;
 use crate::cli::output::{self, printable};
-use crate::cli::report::{Exit, Report, Status, Subject};
-use crate::{Answers, Decoded, Error, Formula, Options, Proof, Result};
+use crate::cli::report::{Exit, Report, Status, Subject, refuse};
+use crate::{Answers, Decoded, Error, ErrorKind, Formula, Options, Proof, Result};
 
 /// What to do with a query.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,11 +53,16 @@ impl ProofFlags {
         }
         let rest =
             || Options { timeout: options.timeout.map(|all| all.saturating_sub(began.elapsed())), ..options.clone() };
-        let unproved = |cause: &str| Error::new(format!("there is no answer, but no proof either: {cause}"));
-        match formula(&rest()).map_err(|error| unproved(error.cause()))?.refute(&rest()) {
+        let unproved = |error: Error| {
+            Error::new(format!("there is no answer, but no proof either: {}", error.cause())).of_kind(error.kind())
+        };
+        match formula(&rest()).map_err(unproved)?.refute(&rest()) {
             Proof::Drat(proof) => files::write_atomically(path, proof.as_bytes()),
-            Proof::OutOfTime => Err(unproved("out of time")),
-            Proof::Satisfiable => Err(unproved("varisat finds a model, so a solver is at fault")),
+            Proof::OutOfTime => Err(unproved(Error::out_of_time("out of time"))),
+            Proof::Failed(error) => Err(unproved(error)),
+            Proof::Satisfiable => {
+                Err(unproved(Error::new("varisat finds a model, so a solver is at fault").of_kind(ErrorKind::Solver)))
+            }
         }
     }
 }
@@ -86,20 +91,16 @@ pub(super) fn reporting(format: Format, path: &Path, run: impl FnOnce(Instant) -
     let began = Instant::now();
     run(began).or_else(|error| match format {
         Format::Text => Err(error),
-        Format::Json => {
-            output::print_json(&Report::error(Subject::Path(path.display().to_string()), &error, began));
-            Ok(Exit::Unusable)
-        }
+        Format::Json => Ok(refuse(Subject::Path(path.display().to_string()), &error, began, true)),
     })
 }
 
 impl DecodeArgs {
     pub(super) fn run(self) -> Result<Exit> {
         reporting(self.format, &self.formula, |began| {
-            let formula = Formula::from_dimacs(&files::read_text(&self.formula)?);
-            let formula = formula.map_err(|error| error.in_file(self.formula.display()))?;
-            let answer = formula.decode(&files::read_text(&self.model)?);
-            Ok(self.print(answer.map_err(|error| error.in_file(self.model.display()))?, began))
+            let formula = files::load_text(&self.formula, Formula::from_dimacs)?;
+            let answer = files::load_text(&self.model, |output| formula.decode(output))?;
+            Ok(self.print(answer, began))
         })
     }
 

@@ -4,6 +4,7 @@ mod constraints;
 mod counterexample;
 mod flags;
 mod formula;
+#[cfg(feature = "math")]
 mod model;
 mod print;
 mod synth;
@@ -15,12 +16,13 @@ use super::flags::{Format, SearchFlags};
 use super::inputs::InputFlags;
 use super::report::{Exit, Status};
 use super::{files, grammars, interrupt, output};
-use crate::grammar::tidy;
-use crate::query::{Goal, Holes, Sketch, StringQuery};
+use crate::engine::grammar::tidy;
+use crate::engine::query::{Goal, Holes, Sketch, StringQuery};
 use crate::{Answer, Answers, Conflict, Constraint, Error, Formula, Grammar, Options, Result};
 use constraints::ConstraintFlags;
 use flags::{EngineFlags, GrammarFlags, HoleFlags};
 use formula::{DecodeArgs, Mode, ProofFlags};
+#[cfg(feature = "math")]
 use model::ModelFlags;
 use print::{Printer, TreeFormat};
 use synth::SynthArgs;
@@ -77,6 +79,7 @@ pub(super) struct StringArgs {
     grammar: GrammarFlags,
     #[command(flatten)]
     constraints: ConstraintFlags,
+    #[cfg(feature = "math")]
     #[command(flatten)]
     model: ModelFlags,
     #[command(flatten)]
@@ -97,6 +100,7 @@ pub(super) struct ParseArgs {
     nested: bool,
     #[command(flatten)]
     grammar: GrammarFlags,
+    #[cfg(feature = "math")]
     #[command(flatten)]
     model: ModelFlags,
     #[command(flatten)]
@@ -164,6 +168,9 @@ fn string_status(sketch: &Sketch<'_>, answers: &Answers<Answer>) -> Status {
 impl StringArgs {
     fn run(self, mode: Mode, goal: Goal, radius: Option<usize>) -> Result<Exit> {
         let mut options = Options { radius, ..self.holes.apply(self.engine.options(&self.search)) };
+        #[cfg(not(feature = "math"))]
+        let grammar = flags::required(self.grammar.load()?)?;
+        #[cfg(feature = "math")]
         let grammar =
             self.model.prepare_strings(self.grammar.load()?, self.input.single().ok().as_deref(), &mut options)?;
         options.constraints = [self.grammar.languages()?, self.constraints.list()?].concat();
@@ -190,7 +197,8 @@ impl StringArgs {
 
 impl ParseArgs {
     fn run(self, mode: Mode) -> Result<Exit> {
-        let (options, languages) = (self.engine.options(&self.search), self.grammar.languages()?);
+        let options = self.engine.options(&self.search);
+        let languages = self.grammar.languages()?;
         let excluding = |input: &str| languages.iter().find(|language| language.excludes(input));
         if mode == Mode::Encode {
             let grammar = self.grammar.load()?.ok_or_else(|| Error::new("no grammar: give --grammar FILE"))?;
@@ -198,10 +206,16 @@ impl ParseArgs {
             let parses = Formula::parse(&grammar, &input, &options)?;
             return formula::print(&excluding(&input).map_or(parses, |_| Formula::unsatisfiable()));
         }
+        #[cfg(feature = "math")]
         let parser = self.model.parser(self.grammar.load()?)?;
+        #[cfg(not(feature = "math"))]
+        let grammar = flags::required(self.grammar.load()?)?;
         self.input.answer_each(self.format == TreeFormat::Json, |input, json| {
             let printer = Printer { input, began: Instant::now(), json };
+            #[cfg(feature = "math")]
             let (mut parses, details) = parser.parse(input, &options)?;
+            #[cfg(not(feature = "math"))]
+            let (mut parses, details) = (grammar.parse(input, &options)?, Vec::new());
             if let Some(language) = excluding(input).filter(|_| !parses.results.is_empty()) {
                 parses = excluded(&parses, language);
             }

@@ -8,18 +8,15 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde_json::json;
 
+use super::flags::required;
 use super::print::TreeDetails;
-use crate::cli::output;
-use crate::cli::treebank::{Judge, ProverFlags, read_model, read_signature, write_problems};
-use crate::treebank::chart::Search;
-use crate::treebank::hol::{Signature, Term};
-use crate::treebank::{Model, ModelRanker, language_for, with_terminal_names};
-use crate::{Answers, Engine, Error, Grammar, Options, Result, Tree};
-
-/// How many of a grammar's trees a model gets to choose from.
-const TREE_POOL: usize = 500;
-/// How many variables a model's language has when it must serve a whole batch.
-const BATCH_VARIABLES: usize = 20;
+use crate::cli::treebank::{Judge, ProverFlags, read_signature, write_problems};
+use crate::cli::{files, output};
+use crate::math::hol::{Signature, Term};
+use crate::math::treebank::{
+    Model, ModelRanker, ScoredTrees, language_for, language_for_any, parse_by_model, rerank_trees,
+};
+use crate::{Answers, Error, Grammar, Options, Result, Tree};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
@@ -46,7 +43,10 @@ pub(super) struct ModelFlags {
 pub(super) enum Parser<'a> {
     Grammar(Box<Grammar>),
     /// The grammar's trees, in the model's order.
-    Both(Box<(Grammar, Model)>),
+    Both {
+        grammar: Box<Grammar>,
+        model: Box<Model>,
+    },
     Model(Box<ModelParser<'a>>),
 }
 
@@ -59,13 +59,10 @@ pub(super) struct ModelParser<'a> {
     inputs_seen: Cell<usize>,
 }
 
-fn required(grammar: Option<Grammar>) -> Result<Grammar> {
-    grammar.ok_or_else(|| Error::new("no grammar: give --grammar FILE or --model FILE"))
-}
-
 impl ModelFlags {
     fn load(&self) -> Result<Option<Model>> {
-        let Some(mut model) = self.model.as_deref().map(read_model).transpose()? else { return Ok(None) };
+        let Some(path) = &self.model else { return Ok(None) };
+        let mut model = files::load(path, Model::from_bytes)?;
         if let Some(path) = &self.signature {
             model.require(read_signature(path)?);
         }
@@ -94,10 +91,7 @@ impl ModelFlags {
         let rules = match (&grammar, sketch) {
             (Some(grammar), _) => grammar.clone(),
             (None, Some(sketch)) => language_for(&model, sketch, options),
-            (None, None) => {
-                let variables = (0..BATCH_VARIABLES).map(|number| format!("A{number}")).collect_vec();
-                model.to_grammar(&variables.iter().map(String::as_str).collect_vec(), false)
-            }
+            (None, None) => language_for_any(&model),
         };
         // The time limit is for each input, and a batch has many.
         let deadline = Options { timeout: sketch.and(options.timeout), ..options.clone() }.deadline();
@@ -108,14 +102,19 @@ impl ModelFlags {
     pub(super) fn parser(&self, grammar: Option<Grammar>) -> Result<Parser<'_>> {
         let Some(model) = self.load()? else { return Ok(Parser::Grammar(Box::new(required(grammar)?))) };
         if let Some(grammar) = grammar {
-            return self.refuse_term_flags().map(|()| Parser::Both(Box::new((grammar, model))));
+            self.refuse_term_flags()?;
+            return Ok(Parser::Both { grammar: Box::new(grammar), model: Box::new(model) });
         }
         let signature = model.signature().filter(|_| self.hol).cloned().map(RefCell::new);
         if self.hol && signature.is_none() {
             return Err(Error::new("--hol needs types: use a model of a typed treebank, or give --signature"));
         }
         let judge = (self.prove || self.tptp.is_some()).then(|| self.prover.judge(&model)).transpose()?;
-        judge.iter().filter(|_| self.prove).try_for_each(Judge::check)?;
+        if self.prove
+            && let Some(judge) = &judge
+        {
+            judge.check()?;
+        }
         Ok(Parser::Model(Box::new(ModelParser { flags: self, model, signature, judge, inputs_seen: Cell::new(0) })))
     }
 }
@@ -128,7 +127,10 @@ impl Parser<'_> {
         }
         match self {
             Self::Grammar(grammar) => Ok((grammar.parse(input, options)?, Vec::new())),
-            Self::Both(both) => rerank(&both.0, &both.1, input, options),
+            Self::Both { grammar, model } => {
+                let ScoredTrees { answers, scores } = rerank_trees(grammar, model, input, options)?;
+                Ok((answers, scores.into_iter().map(|score| score_details(model, score)).collect()))
+            }
             Self::Model(parser) => parser.parse(input, options),
         }
     }
@@ -144,42 +146,16 @@ fn rounded(value: f64) -> f64 {
     format!("{value:.5e}").parse().unwrap_or(value)
 }
 
-fn rerank(
-    grammar: &Grammar,
-    model: &Model,
-    input: &str,
-    options: &Options,
-) -> Result<(Answers<Tree>, Vec<TreeDetails>)> {
-    let mut answers = grammar.parse(input, &Options { top: options.top.max(TREE_POOL), ..options.clone() })?;
-    let scored =
-        answers.results.drain(..).map(|tree| Some((model.score_tree(&with_terminal_names(grammar, &tree))?, tree)));
-    let scored: Option<Vec<_>> = scored.collect();
-    let mut scored =
-        scored.ok_or_else(|| Error::new("a model that infers types parses by itself: leave out --grammar"))?;
-    scored.sort_by(|a, b| b.0.total_cmp(&a.0));
-    answers.exhaustive &= scored.len() <= options.top;
-    let details;
-    (details, answers.results) =
-        scored.into_iter().take(options.top).map(|(score, tree)| (score_details(model, score), tree)).unzip();
-    Ok((answers, details))
-}
-
 impl ModelParser<'_> {
     fn parse(&self, input: &str, options: &Options) -> Result<(Answers<Tree>, Vec<TreeDetails>)> {
         self.inputs_seen.set(self.inputs_seen.get() + 1);
-        let (model, tokens) = (&self.model, input.split_whitespace().collect_vec());
-        let ranking = model.parse(&tokens, Search::best(options.top, &options.deadline()))?;
-        if let Some(token) = tokens.iter().find(|token| !model.knows(token)) {
+        let model = &self.model;
+        let ScoredTrees { mut answers, scores } = parse_by_model(model, input, options)?;
+        if let Some(token) = input.split_whitespace().find(|token| !model.knows(token)) {
             output::warning(&format!("the model knows no token like `{token}`; tokens are separated by spaces"));
         }
-        let mut answers =
-            Answers { exhaustive: ranking.exhaustive, timed_out: ranking.timed_out, ..Answers::none(Engine::Forest) };
-        if options.count {
-            answers.count =
-                if ranking.exhaustive { Some(ranking.parses.len().to_string()) } else { self.count(&tokens, options)? };
-        }
         let mut parses = Vec::new();
-        for (tree, score) in ranking.parses {
+        for (tree, score) in answers.results.drain(..).zip(scores) {
             let mut details = score_details(model, score);
             if let Some(mut signature) = self.signature.as_ref().map(RefCell::borrow_mut) {
                 details.insert(
@@ -192,19 +168,8 @@ impl ModelParser<'_> {
         if let Some(judge) = &self.judge {
             parses = self.judged(judge, parses)?;
         }
-        let details;
-        (answers.results, details) = parses.into_iter().unzip();
-        Ok((answers, details))
-    }
-
-    fn count(&self, tokens: &[&str], options: &Options) -> Result<Option<String>> {
-        if !self.model.is_context_free() {
-            return Err(Error::new(
-                "the well-typed trees of this input cannot be counted, for they cannot all be listed",
-            ));
-        }
-        let options = Options { top: 1, engine: Engine::Forest, ..options.clone() };
-        Ok(self.model.to_grammar(tokens, false).parse(&tokens.join(" "), &options)?.count)
+        let (results, details) = parses.into_iter().unzip();
+        Ok((Answers { results, ..answers }, details))
     }
 
     fn judged(&self, judge: &Judge, parses: Vec<(Tree, TreeDetails)>) -> Result<Vec<(Tree, TreeDetails)>> {

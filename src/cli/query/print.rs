@@ -8,8 +8,8 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::cli::output::{self, ADDED, NOTE, REMOVED, printable};
-use crate::cli::report::{Exit, Report, Status, Subject};
-use crate::query::Change;
+use crate::cli::report::{Exit, Report, Status, Subject, refuse};
+use crate::engine::query::Change;
 use crate::{Answer, Answers, Conflict, Engine, Error, Tree};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -55,7 +55,7 @@ struct Extra<'a> {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     phrases: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    sat: Option<crate::query::Effort>,
+    sat: Option<crate::engine::query::Effort>,
 }
 
 /// Prints the outcome for one input.
@@ -78,12 +78,7 @@ impl Printer<'_> {
     }
 
     pub(super) fn error(&self, error: &Error) -> Exit {
-        if self.json {
-            output::print_json(&Report::error(self.subject(), error, self.began));
-        } else {
-            output::error(error);
-        }
-        Exit::Unusable
+        refuse(self.subject(), error, self.began, self.json)
     }
 
     pub(super) fn strings(&self, status: Status, answers: &Answers<Answer>) -> Exit {
@@ -139,7 +134,9 @@ impl Printer<'_> {
                     let facts = details.get(at).into_iter().flatten();
                     let facts =
                         facts.map(|(name, value)| format!("{name}: {}", value.as_str().unwrap_or(&value.to_string())));
-                    text.push_str(if at > 0 { "\n" } else { "" });
+                    if at > 0 {
+                        text.push('\n');
+                    }
                     for fact in facts.chain(draws) {
                         let _ = writeln!(text, "{NOTE}{}{NOTE:#}", printable(&fact));
                     }
@@ -221,7 +218,7 @@ fn highlighted(answer: &Answer) -> String {
 /// The closing lines: how many answers there are, or what does parse if there are none.
 pub(super) fn summary<T>(status: Status, answers: &Answers<T>, noun: &str) -> String {
     let shown = answers.results.len();
-    let plural = if shown == 1 { "" } else { "s" };
+    let counted = output::counted(shown, noun);
     let mut line = match &answers.count {
         _ if shown == 0 && answers.timed_out => "out of time; there may be an answer".to_owned(),
         _ if shown == 0 => match answers.searched {
@@ -230,12 +227,15 @@ pub(super) fn summary<T>(status: Status, answers: &Answers<T>, noun: &str) -> St
         },
         Some(count) if count == "infinite" => format!("{shown} of infinitely many {noun}s"),
         Some(count) if !answers.exhaustive => format!("{shown} of {count} {noun}s"),
-        _ if answers.exhaustive || !answers.draws.is_empty() => format!("{shown} {noun}{plural}"),
-        _ if answers.timed_out => format!("{shown} {noun}{plural}"),
-        _ => format!("{shown} {noun}{plural}; there may be more"),
+        _ if answers.exhaustive || answers.timed_out || !answers.draws.is_empty() => counted,
+        _ => format!("{counted}; there may be more"),
     };
-    line.push_str(if shown > 0 && answers.timed_out { " (out of time)" } else { "" });
-    line.push_str(if status == Status::Valid && noun != "tree" { "; the input is valid" } else { "" });
+    if shown > 0 && answers.timed_out {
+        line.push_str(" (out of time)");
+    }
+    if status == Status::Valid && noun != "tree" {
+        line.push_str("; the input is valid");
+    }
     let mut text = format!("{NOTE}{line} [{}]{NOTE:#}\n", answers.engine.name());
     text.extend(answers.conflict.as_ref().map(blame));
     if !answers.phrases.is_empty() {

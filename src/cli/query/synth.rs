@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::formula::{self, Mode, ProofFlags, reporting};
 use super::print::{report, settled, summary};
+use crate::base::lines;
 use crate::cli::files;
 use crate::cli::flags::{Format, SearchFlags};
 use crate::cli::output::{self, ADDED, NOTE, REMOVED, printable};
 use crate::cli::report::{Exit, Status, Subject};
-use crate::source::lines;
 use crate::{Answers, Error, Examples, Fitted, Formula, Options, Result};
 
 #[derive(clap::Args)]
@@ -66,7 +66,8 @@ impl SynthArgs {
             }
             let read = |paths: &[PathBuf]| paths.iter().map(|path| read_examples(path)).collect::<Result<Vec<_>>>();
             let text = files::read_text(&self.grammar)?;
-            let (accept, reject) = (read(&self.accept)?.concat(), read(&self.reject)?.concat());
+            let accept = read(&self.accept)?.concat();
+            let reject = read(&self.reject)?.concat();
             let examples = Examples { accept, reject, start: self.start.clone() };
             let options = Options { radius: self.radius, ..self.search.options() };
             let encode = if self.repair { Formula::repair_rules } else { Formula::fill_rules };

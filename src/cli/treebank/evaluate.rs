@@ -9,15 +9,16 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::train::{DEFAULT_DEPTH, MethodFlags, depth_parser};
-use super::{SplitFlags, read_model, read_treebank, share};
+use super::{SplitFlags, read_treebank, share};
 use crate::Result;
-use crate::cli::flags::{Format, thread_pool};
-use crate::cli::output;
+use crate::base::deadline::Deadline;
+use crate::base::threads::thread_pool;
+use crate::cli::flags::Format;
 use crate::cli::report::Exit;
-use crate::deadline::Deadline;
-use crate::treebank::brackets::Example;
-use crate::treebank::chart::Search;
-use crate::treebank::{Model, Training};
+use crate::cli::{files, output};
+use crate::engine::pcfg::chart::Search;
+use crate::engine::tree::brackets::Example;
+use crate::math::treebank::{Model, Training};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Evaluate {
@@ -106,11 +107,13 @@ impl Evaluate {
     }
 
     fn table(&self) -> Result<()> {
-        let (mut examples, test) = (read_treebank(&self.files)?, read_treebank(&self.split.test)?);
-        let (given, method) =
-            (self.model.as_deref().map(read_model).transpose()?, self.method.training(DEFAULT_DEPTH)?);
+        let mut examples = read_treebank(&self.files)?;
+        let test = read_treebank(&self.split.test)?;
+        let given = self.model.as_deref().map(|path| files::load(path, Model::from_bytes)).transpose()?;
+        let method = self.method.training(DEFAULT_DEPTH)?;
         for (row, &depth) in self.depth.iter().enumerate() {
-            let (depth, mut outcomes) = (given.as_ref().map_or(depth, Model::depth), Vec::new());
+            let depth = given.as_ref().map_or(depth, Model::depth);
+            let mut outcomes = Vec::new();
             self.split.each_fold(&mut examples, &test, &format!("depth {depth}"), |training, test, bar| {
                 outcomes.extend(match &given {
                     Some(model) => self.measure(model, test, bar),
@@ -125,7 +128,8 @@ impl Evaluate {
 
     fn measure(&self, model: &Model, test: &[Example], bar: &ProgressBar) -> Vec<Outcome> {
         let measure = |example: &Example| {
-            let (began, deadline) = (Instant::now(), Deadline::after(Some(Duration::from_millis(self.timeout))));
+            let began = Instant::now();
+            let deadline = Deadline::after(Some(Duration::from_millis(self.timeout)));
             let search = Search::best(self.top.into(), &deadline);
             let ranking = model.parse(&example.tree.tokens(), search);
             let ranking = ranking.map_err(|error| output::warning(&example.blame(error))).ok();
@@ -133,7 +137,7 @@ impl Evaluate {
             bar.inc(1);
             Outcome {
                 parsed: !parses.is_empty(),
-                rank: parses.iter().position(|parse| parse.0 == example.tree).map(|at| at + 1),
+                rank: parses.iter().position(|(tree, _)| *tree == example.tree).map(|at| at + 1),
                 timed_out: ranking.as_ref().is_some_and(|ranking| ranking.timed_out),
                 elapsed: began.elapsed(),
             }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::{read_signature, read_treebank};
 use crate::cli::output;
 use crate::cli::report::Exit;
-use crate::treebank::hol::Term;
+use crate::math::hol::Term;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]

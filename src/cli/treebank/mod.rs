@@ -10,9 +10,9 @@ use std::path::{Path, PathBuf};
 
 use super::files;
 use super::report::Exit;
-use crate::treebank::Model;
-use crate::treebank::brackets::{Example, read_trees};
-use crate::treebank::hol::Signature;
+
+use crate::engine::tree::brackets::{Example, read_trees};
+use crate::math::hol::Signature;
 use crate::{Error, Result};
 pub(super) use prove::{Judge, ProverFlags, write_problems};
 pub(super) use split::SplitFlags;
@@ -69,10 +69,6 @@ pub(super) fn share(count: usize, total: usize) -> String {
     format!("{count} ({:.1}%)", 100.0 * count as f64 / total.max(1) as f64)
 }
 
-pub(super) fn read_model(path: &Path) -> Result<Model> {
-    Model::from_bytes(&files::read_data(path)?).map_err(|error| error.in_file(path.display()))
-}
-
 pub(super) fn read_signature(path: &Path) -> Result<Signature> {
-    Signature::read(&files::read_text(path)?).map_err(|error| error.in_file(path.display()))
+    files::load_text(path, Signature::read)
 }

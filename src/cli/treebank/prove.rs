@@ -8,19 +8,26 @@ use std::time::Duration;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{read_model, read_treebank};
-use crate::cli::flags::{Format, thread_pool};
+use super::read_treebank;
+use crate::base::deadline::Deadline;
+use crate::base::threads::thread_pool;
+use crate::cli::flags::Format;
 use crate::cli::report::Exit;
 use crate::cli::{files, interrupt, output};
-use crate::deadline::Deadline;
-use crate::treebank::Model;
-use crate::treebank::chart::Search;
-use crate::treebank::hol::{Signature, Term};
-use crate::treebank::prover::{Library, Problem};
+use crate::engine::pcfg::chart::Search;
+use crate::math::hol::{Signature, Term};
+use crate::math::prover::{Library, Problem};
+use crate::math::treebank::Model;
 use crate::{Error, Result, Tree};
 
 /// How often a running prover is looked at.
 const POLL: Duration = Duration::from_millis(4);
+
+/// The prover's own time limit lies this far beyond ours, and must fit its integers.
+const SPARE_SECONDS: u64 = 2;
+const MOST_SECONDS: u64 = 1 << 30;
+/// A statement's best wrong parse is looked for among this many.
+const PARSES_TRIED: usize = 20;
 
 /// E's automatic mode does not expect type tags. This strategy prefers clauses that use the goal's symbols.
 const STRATEGY: &str = "-tKBO6 -Ginvfreq -winvfreqrank -c1 -WSelectMaxLComplexAvoidPosPred --simul-paramod -H(\
@@ -72,7 +79,8 @@ impl ProverFlags {
         for example in read_treebank(&self.library)? {
             theorems.push(formula(&example.tree, &mut signature).map_err(|error| example.blame(error))?);
         }
-        let (library, time) = (Library::new(theorems, &signature), Duration::from_millis(self.prover_timeout));
+        let library = Library::new(theorems, &signature);
+        let time = Duration::from_millis(self.prover_timeout);
         Ok(Judge { signature, library, premises: self.premises, program: self.prover.clone(), time })
     }
 }
@@ -108,10 +116,10 @@ impl Judge {
     fn attempt(&self, problem: &str) -> Result<bool> {
         let name = self.program.display();
         let printed = self.run(problem).map_err(|cause| match cause.kind() {
-            ErrorKind::NotFound => Error::new(format!(
+            ErrorKind::NotFound => Error::io(format!(
                 "the prover `{name}` was not found: install E (on Debian, `apt install eprover`) or name it with --prover"
             )),
-            _ => Error::new(format!("cannot run the prover `{name}`: {cause}")),
+            _ => Error::io(format!("cannot run the prover `{name}`: {cause}")),
         })?;
         let Some(printed) = printed else { return Ok(false) };
         let status = printed.split_once("SZS status ").and_then(|(_, rest)| rest.split_whitespace().next());
@@ -127,11 +135,12 @@ impl Judge {
 
     /// What the prover printed, unless it had to be stopped.
     fn run(&self, problem: &str) -> std::io::Result<Option<String>> {
-        let (mut input, mut log) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        let mut input = tempfile::tempfile()?;
+        let mut log = tempfile::tempfile()?;
         input.write_all(problem.as_bytes())?;
         input.rewind()?;
         // The prover's own limit ends it even if this process is killed.
-        let own_limit = format!("--cpu-limit={}", self.time.as_secs().min(1 << 30) + 2);
+        let own_limit = format!("--cpu-limit={}", self.time.as_secs().min(MOST_SECONDS) + SPARE_SECONDS);
         let mut child = Command::new(&self.program)
             .args(STRATEGY.split_whitespace())
             .args(["--silent", "--tstp-format", "--memory-limit=2048", &own_limit])
@@ -156,7 +165,7 @@ impl Judge {
 
 /// Writes the two problems of each parse into a folder, named by the numbers of the input and of the parse.
 pub(in crate::cli) fn write_problems(folder: &Path, input: usize, problems: &[Problem]) -> Result<()> {
-    std::fs::create_dir_all(folder).map_err(|cause| Error::new(cause.to_string()).in_file(folder.display()))?;
+    std::fs::create_dir_all(folder).map_err(|cause| Error::io(cause).in_file(folder.display()))?;
     for (parse, problem) in (1..).zip(problems) {
         for (aim, text) in [("proof", problem.proof()), ("disproof", problem.disproof())] {
             files::write_atomically(&folder.join(format!("{input}-{parse}-{aim}.p")), text.as_bytes())?;
@@ -196,16 +205,19 @@ struct Row {
 
 impl Evaluate {
     pub(super) fn run(self) -> Result<Exit> {
-        let (model, mut examples) = (read_model(&self.model)?, read_treebank(&self.files)?);
+        let model = files::load(&self.model, Model::from_bytes)?;
+        let mut examples = read_treebank(&self.files)?;
         examples.truncate(self.sample.unwrap_or(usize::MAX));
         let judge = self.prover.judge(&model)?;
         judge.check()?;
         let bar = output::progress_bar(examples.len(), "proving");
         let both = |right: &Tree| {
-            let parses = model.parse(&right.tokens(), Search::best(20, &Deadline::default()))?.parses;
-            let wrong = parses.iter().map(|parse| &parse.0).find(|tree| *tree != right);
+            let parses = model.parse(&right.tokens(), Search::best(PARSES_TRIED, &Deadline::default()))?.parses;
+            let wrong = parses.iter().map(|(tree, _)| tree).find(|tree| *tree != right);
             let verdict = |tree: &Tree| judge.verdict(&judge.problem(tree)?);
-            Ok([Some(verdict(right)?), wrong.map(verdict).transpose()?]).inspect(|_| bar.inc(1))
+            let verdicts = [Some(verdict(right)?), wrong.map(verdict).transpose()?];
+            bar.inc(1);
+            Ok(verdicts)
         };
         let verdicts = examples
             .par_iter()

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use indicatif::ProgressBar;
 
+use crate::Result;
 use crate::cli::output;
-use crate::{Error, Result};
+use crate::math::folds::{cross_validate, fold_sizes};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("split").required(true).args(["test", "folds"]))]
@@ -39,21 +40,11 @@ impl SplitFlags {
             let test = &test[..sampled(test.len())];
             return measure(examples, test, &output::progress_bar(test.len(), label));
         };
-        let count = examples.len();
-        if folds > count {
-            return Err(Error::new(format!("{count} examples are too few for {folds} folds")));
-        }
-        let mut random = fastrand::Rng::with_seed(self.seed);
-        let swaps: Vec<_> = (1..count).map(|at| (at, random.usize(..=at))).collect();
-        swaps.iter().for_each(|&(at, other)| examples.swap(at, other));
-        let sizes = (0..folds).map(|fold| (count + fold) / folds);
-        let bar = output::progress_bar(sizes.clone().map(sampled).sum(), label);
-        for size in sizes {
+        let sizes = fold_sizes(examples.len(), folds)?;
+        let bar = output::progress_bar(sizes.iter().copied().map(sampled).sum(), label);
+        cross_validate(examples, &sizes, self.seed, |training, held_out| {
             bar.tick();
-            measure(&examples[size..], &examples[..sampled(size)], &bar)?;
-            examples.rotate_left(size);
-        }
-        swaps.iter().rev().for_each(|&(at, other)| examples.swap(at, other));
-        Ok(())
+            measure(training, &held_out[..sampled(held_out.len())], &bar)
+        })
     }
 }

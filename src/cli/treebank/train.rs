@@ -6,12 +6,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{read_signature, read_treebank};
+use crate::base::lines;
 use crate::cli::report::Exit;
 use crate::cli::{files, grammars, output};
-use crate::source::lines;
-use crate::treebank::brackets::Example;
-use crate::treebank::pcfg::{Combine, MAX_DEPTH};
-use crate::treebank::{Model, Training, tree_of};
+use crate::engine::pcfg::{Combine, MAX_DEPTH};
+use crate::engine::tree::brackets::Example;
+use crate::math::treebank::{Model, Training, tree_of};
 use crate::{Grammar, Result};
 
 pub(super) const DEFAULT_DEPTH: u8 = 5;
@@ -75,7 +75,8 @@ impl Train {
         let model = Model::train(&examples, &training)?;
         files::write_atomically(&self.output, &model.to_bytes())?;
         let name = self.output.display().to_string();
-        let (trees, rules) = (examples.len(), model.rule_count());
+        let trees = examples.len();
+        let rules = model.rule_count();
         output::eprint(&format!(
             "{}: trees: {trees}, rules: {rules}, depth: {}\n",
             output::printable(&name),
@@ -86,9 +87,11 @@ impl Train {
 
     /// The trees of the sentences that parse. The others are left out, with a warning.
     fn parse_text(&self, grammar: &Grammar) -> Result<Vec<Example>> {
-        let (mut examples, mut faults) = (Vec::new(), Vec::new());
+        let mut examples = Vec::new();
+        let mut faults = Vec::new();
         for path in &self.files {
-            let (text, file) = (files::read_text(path)?, Arc::<str>::from(path.display().to_string()));
+            let text = files::read_text(path)?;
+            let file = Arc::<str>::from(path.display().to_string());
             let mut sentences: Vec<_> =
                 if self.whole_files { vec![(1, &*text)] } else { lines::numbered(&text).collect() };
             sentences.retain(|(_, sentence)| !sentence.trim().is_empty());

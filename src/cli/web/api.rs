@@ -7,9 +7,13 @@ use itertools::Itertools;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::query::{Change, Holes, Sketch};
-use crate::source::lexer::Ending;
-use crate::{Answer, Answers, Engine, Error, Grammar, Language, Options, Result, SolverKind, Suggestion, Tree};
+use crate::base::lines::line_and_column;
+use crate::cli::report::milliseconds;
+use crate::engine::query::{Change, Holes, Sketch};
+use crate::repair::source::lexer::Ending;
+use crate::{
+    Answer, Answers, Diagnostic, Engine, Error, Grammar, Language, Options, Result, SolverKind, Suggestion, Tree,
+};
 
 /// For each of a query's steps, of which there are at most four.
 const TIME_LIMIT: Duration = Duration::from_secs(2);
@@ -17,6 +21,7 @@ const TIME_LIMIT: Duration = Duration::from_secs(2);
 const TREE_TOKEN_LIMIT: usize = 150;
 const CHART_TOKEN_LIMIT: usize = 40;
 const TREES: usize = 20;
+const WARNINGS: usize = 5;
 
 #[derive(Deserialize)]
 pub(super) struct Query {
@@ -48,10 +53,6 @@ fn attempt(query: &Query) -> Result<Value> {
     }
 }
 
-fn milliseconds(time: Duration) -> f64 {
-    time.as_micros() as f64 / 1000.0
-}
-
 fn effort<T>(answers: &Answers<T>, began: Instant) -> Value {
     json!({
         "engine": answers.engine.name(),
@@ -67,24 +68,53 @@ fn pictures(trees: &[Tree]) -> Vec<String> {
     trees.iter().map(|tree| Tree::svg([tree])).collect()
 }
 
+/// What an input comes to under a grammar.
+struct Finding {
+    status: &'static str,
+    results: Vec<Answer>,
+    effort: Value,
+    /// Of the input if it is valid, or else of the first result.
+    parses: Option<Answers<Tree>>,
+}
+
+/// The completions of a sketch or, failing those, its repairs; with the status that says which.
+fn nearest_strings(
+    grammar: &Grammar,
+    sketch: &Sketch<'_>,
+    options: &Options,
+) -> Result<(&'static str, Answers<Answer>)> {
+    if sketch.has_holes() {
+        let completions = grammar.complete(sketch.text, options)?;
+        if !completions.results.is_empty() {
+            return Ok(("completed", completions));
+        }
+    }
+    let repairs = grammar.repair(sketch.text, options)?;
+    Ok((if repairs.results.is_empty() { "invalid" } else { "repaired" }, repairs))
+}
+
 fn on_grammar(grammar: &Grammar, input: &str, options: &Options) -> Result<Value> {
-    let (began, sketch) = (Instant::now(), Sketch::new(grammar, input, Holes::Read)?);
+    let began = Instant::now();
+    let sketch = Sketch::new(grammar, input, Holes::Read)?;
     let trees_of = |sketch: &Sketch<'_>| {
         grammar.parse_sketch(sketch, &Options { top: TREES, count: true, radius: None, ..options.clone() })
     };
-    let parses =
-        if sketch.has_holes() { None } else { Some(trees_of(&sketch)?).filter(|parses| !parses.results.is_empty()) };
-    let (status, results, effort, parses) = match parses {
-        Some(parses) => ("valid", Vec::new(), effort(&parses, began), Some(parses)),
+    let mut own_trees = None;
+    if !sketch.has_holes() {
+        own_trees = Some(trees_of(&sketch)?).filter(|parses| !parses.results.is_empty());
+    }
+    let Finding { status, results, effort, parses } = match own_trees {
+        Some(parses) => {
+            Finding { status: "valid", results: Vec::new(), effort: effort(&parses, began), parses: Some(parses) }
+        }
         None => {
-            let completions = sketch.has_holes().then(|| grammar.complete(input, options)).transpose()?;
-            let (status, answers) = match completions.filter(|answers| !answers.results.is_empty()) {
-                Some(completions) => ("completed", completions),
-                None => ("repaired", grammar.repair(input, options)?),
-            };
+            let (status, answers) = nearest_strings(grammar, &sketch, options)?;
             let effort = effort(&answers, began);
-            let first = answers.results.first().map(|first| trees_of(&Sketch::new(grammar, &first.text, Holes::Read)?));
-            (if answers.results.is_empty() { "invalid" } else { status }, answers.results, effort, first.transpose()?)
+            let parses = match answers.results.first() {
+                Some(first) => Some(trees_of(&Sketch::new(grammar, &first.text, Holes::Read)?)?),
+                None => None,
+            };
+            Finding { status, results: answers.results, effort, parses }
         }
     };
     let result = |answer: &Answer| {
@@ -95,7 +125,7 @@ fn on_grammar(grammar: &Grammar, input: &str, options: &Options) -> Result<Value
     let tokens = sketch.slots.iter().map(|slot| &input[slot.range.clone()]).collect_vec();
     Ok(json!({
         "status": status,
-        "warnings": grammar.warnings().iter().take(5).map(ToString::to_string).collect_vec(),
+        "warnings": grammar.warnings().iter().take(WARNINGS).map(ToString::to_string).collect_vec(),
         "results": results.iter().map(result).collect_vec(),
         "effort": effort,
         "trees": parses.as_ref().map_or(Vec::new(), |parses| pictures(&parses.results)),
@@ -105,16 +135,25 @@ fn on_grammar(grammar: &Grammar, input: &str, options: &Options) -> Result<Value
 }
 
 fn chart(grammar: &Grammar, sketch: &Sketch<'_>, tokens: &[&str], options: &Options) -> Option<Value> {
-    let cells = (tokens.len() <= CHART_TOKEN_LIMIT).then(|| sketch.chart(grammar, &options.deadline()).ok())??;
+    if tokens.len() > CHART_TOKEN_LIMIT {
+        return None;
+    }
+    let cells = sketch.chart(grammar, &options.deadline()).ok()?;
     Some(json!({"tokens": tokens, "cells": cells}))
 }
 
 fn on_source(language: &Language, input: &str, options: &Options) -> Result<Value> {
-    let (began, grammar) = (Instant::now(), language.grammar());
+    let began = Instant::now();
+    let grammar = language.grammar();
     let fix = language.fix(input, options)?;
-    let effort = json!({"engine": crate::Fixer::engine(options).name(), "elapsed_ms": milliseconds(began.elapsed()), "timed_out": fix.timed_out});
+    let effort = json!({
+        "engine": crate::Fixer::engine(options).name(),
+        "elapsed_ms": milliseconds(began.elapsed()),
+        "timed_out": fix.timed_out,
+    });
     let result = |suggestion: &Suggestion| {
-        let (mut pieces, mut copied) = (Vec::new(), 0);
+        let mut pieces = Vec::new();
+        let mut copied = 0;
         for edit in &suggestion.edits {
             pieces.extend([
                 (Change::Kept, &input[copied..edit.start]),
@@ -125,12 +164,17 @@ fn on_source(language: &Language, input: &str, options: &Options) -> Result<Valu
         }
         pieces.push((Change::Kept, &input[copied..]));
         pieces.retain(|(_, text)| !text.is_empty());
-        json!({"text": suggestion.text, "distance": suggestion.distance, "confidence": suggestion.confidence, "pieces": pieces})
+        json!({
+            "text": suggestion.text,
+            "distance": suggestion.distance,
+            "confidence": suggestion.confidence,
+            "pieces": pieces,
+        })
     };
     // The engine takes a text's tokens by their names; trees and charts show their spellings.
     let named = |text: &str| {
         let tokens = language.lexer.scan(text, Ending::Closed).tokens;
-        let name = |token: &crate::source::lexer::Token| {
+        let name = |token: &crate::repair::source::lexer::Token| {
             if grammar.is_terminal(token.kind) { grammar.name(token.kind) } else { "\u{FFFD}" }
         };
         let spellings =
@@ -141,17 +185,28 @@ fn on_source(language: &Language, input: &str, options: &Options) -> Result<Valu
     let parse_options = Options { top: 1, engine: Engine::Forest, radius: None, ..options.clone() };
     let mut trees =
         if spellings.len() <= TREE_TOKEN_LIMIT { grammar.parse(&names, &parse_options)?.results } else { Vec::new() };
-    trees.iter_mut().for_each(|tree| tree.respell(&mut spellings.iter().cloned()));
+    for tree in trees.iter_mut() {
+        tree.respell(&mut spellings.iter().cloned());
+    }
     let (names, spellings) = named(input);
     let sketch = Sketch::new(grammar, &names, Holes::Ignored).ok();
-    let place = |offset| crate::source::lines::line_and_column(input, offset).0;
+    let spellings = spellings.iter().map(String::as_str).collect_vec();
+    let status = match (fix.diagnostics.is_empty(), fix.results.is_empty()) {
+        (true, _) => "valid",
+        (false, true) => "invalid",
+        (false, false) => "repaired",
+    };
+    let warning = |error: &Diagnostic| {
+        let (line, _) = line_and_column(input, error.start);
+        format!("line {line}: {}", error.message)
+    };
     Ok(json!({
-        "status": if fix.diagnostics.is_empty() { "valid" } else if fix.results.is_empty() { "invalid" } else { "repaired" },
-        "warnings": fix.diagnostics.iter().take(5).map(|error| format!("line {}: {}", place(error.start), error.message)).collect_vec(),
+        "status": status,
+        "warnings": fix.diagnostics.iter().take(WARNINGS).map(warning).collect_vec(),
         "results": fix.results.iter().map(result).collect_vec(),
         "effort": effort,
         "tree_count": trees.len().to_string(),
         "trees": pictures(&trees),
-        "chart": sketch.and_then(|sketch| chart(grammar, &sketch, &spellings.iter().map(String::as_str).collect_vec(), options)),
+        "chart": sketch.and_then(|sketch| chart(grammar, &sketch, &spellings, options)),
     }))
 }

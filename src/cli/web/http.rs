@@ -4,12 +4,17 @@ use std::io::{Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::time::Duration;
 
-use crate::deadline::Deadline;
+use crate::base::deadline::Deadline;
 
 const HEAD_LIMIT: usize = 16 << 10;
 const BODY_LIMIT: usize = 256 << 10;
 /// For a whole request to arrive, and for each write of the reply.
 const TIME_LIMIT: Duration = Duration::from_secs(5);
+/// How long a connection stays open after its reply.
+const LINGER_TIME: Duration = Duration::from_millis(500);
+const CHUNK_SIZE: usize = 8192;
+const HEADER_COUNT_LIMIT: usize = 64;
+const OK: u16 = 200;
 const POLICY: &str =
     "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
@@ -22,7 +27,7 @@ pub(super) struct Request {
 
 /// Appends what arrives next. A slow sender cannot stretch the deadline.
 fn read_more(mut stream: &TcpStream, bytes: &mut Vec<u8>, deadline: &Deadline) -> Result<(), Reply> {
-    let mut chunk = [0; 8192];
+    let mut chunk = [0; CHUNK_SIZE];
     match stream.set_read_timeout(deadline.remaining()).and_then(|()| stream.read(&mut chunk)) {
         Ok(0) => Err(Reply::refusal(400, "the request is cut short")),
         Ok(read) => {
@@ -35,18 +40,19 @@ fn read_more(mut stream: &TcpStream, bytes: &mut Vec<u8>, deadline: &Deadline) -
 
 impl Request {
     pub(super) fn read(stream: &TcpStream) -> Result<Self, Reply> {
-        let (deadline, mut bytes) = (Deadline::after(Some(TIME_LIMIT)), Vec::new());
+        let deadline = Deadline::after(Some(TIME_LIMIT));
+        let mut bytes = Vec::new();
         let mut request = loop {
             read_more(stream, &mut bytes, &deadline)?;
-            let mut headers = [httparse::EMPTY_HEADER; 64];
+            let mut headers = [httparse::EMPTY_HEADER; HEADER_COUNT_LIMIT];
             let mut head = httparse::Request::new(&mut headers);
             match head.parse(&bytes).map_err(|cause| Reply::refusal(400, &cause.to_string()))? {
                 httparse::Status::Complete(length) => {
                     let header = |header: &httparse::Header<'_>| {
                         (header.name.to_ascii_lowercase(), String::from_utf8_lossy(header.value).into_owned())
                     };
-                    let (method, path) =
-                        (head.method.unwrap_or_default().to_owned(), head.path.unwrap_or_default().to_owned());
+                    let method = head.method.unwrap_or_default().to_owned();
+                    let path = head.path.unwrap_or_default().to_owned();
                     break Self {
                         method,
                         path,
@@ -90,7 +96,7 @@ pub(super) struct Reply {
 
 impl Reply {
     pub(super) fn ok(media_type: &'static str, body: impl Into<String>) -> Self {
-        Self { status: 200, media_type, body: body.into() }
+        Self { status: OK, media_type, body: body.into() }
     }
 
     pub(super) fn refusal(status: u16, cause: &str) -> Self {
@@ -106,7 +112,7 @@ impl Reply {
             "HTTP/1.1 {status} {}\r\nContent-Type: {media_type}; charset=utf-8\r\nContent-Length: {}\r\n\
              Content-Security-Policy: {POLICY}\r\nX-Content-Type-Options: nosniff\r\nCache-Control: no-store\r\n\
              Connection: close\r\n\r\n{body}",
-            if *status == 200 { "OK" } else { "Refused" },
+            if *status == OK { "OK" } else { "Refused" },
             body.len(),
         );
         // A client that has gone needs no reply.
@@ -117,7 +123,8 @@ impl Reply {
 /// Discards what the client still sends, for a moment: closing at once would reset the connection, and the client
 /// would never read why it was refused.
 pub(super) fn linger(stream: &TcpStream) {
-    let (deadline, mut unwanted) = (Deadline::after(Some(Duration::from_millis(500))), Vec::new());
+    let deadline = Deadline::after(Some(LINGER_TIME));
+    let mut unwanted = Vec::new();
     if stream.shutdown(Shutdown::Write).is_ok() {
         while read_more(stream, &mut unwanted, &deadline).is_ok() {
             unwanted.clear();

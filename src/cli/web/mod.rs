@@ -25,7 +25,7 @@ pub(super) struct Serve {
 impl Serve {
     pub(super) fn run(self) -> Result<Exit> {
         let unusable =
-            |cause: std::io::Error| Error::new(format!("cannot listen on port {}: {cause}; try --port 0", self.port));
+            |cause: std::io::Error| Error::io(format!("cannot listen on port {}: {cause}; try --port 0", self.port));
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, self.port)).map_err(unusable)?;
         let port = listener.local_addr().map_err(unusable)?.port();
         output::print(&format!("The playground is at http://127.0.0.1:{port}/ (Ctrl-C ends it)\n"));
@@ -47,11 +47,11 @@ impl Serve {
 }
 
 fn serve(stream: &TcpStream, port: u16) {
-    match Request::read(stream) {
+    let reply = match Request::read(stream) {
         Ok(request) => route(&request, port),
         Err(refusal) => refusal,
-    }
-    .send(stream);
+    };
+    reply.send(stream);
     http::linger(stream);
 }
 
@@ -70,7 +70,7 @@ fn route(request: &Request, port: u16) -> Reply {
         ("GET", "/") => Reply::ok("text/html", include_str!("assets/index.html")),
         ("GET", "/style.css") => Reply::ok("text/css", include_str!("assets/style.css")),
         ("GET", "/app.js") => Reply::ok("text/javascript", include_str!("assets/app.js")),
-        ("GET", "/api/examples") => Reply::ok("application/json", examples::all().to_string()),
+        ("GET", "/api/examples") => Reply::ok("application/json", output::json_line(&examples::all())),
         ("POST", "/api/query") => match serde_json::from_slice(&request.body) {
             Ok(query) => Reply::ok("application/json", api::answer(&query).to_string()),
             Err(cause) => Reply::refusal(400, &cause.to_string()),

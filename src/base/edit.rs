@@ -1,0 +1,193 @@
+//! Changes to text.
+
+use std::ops::Range;
+
+/// A kind of mistake that a lexer knows by name.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Mistake {
+    /// Models know it by this, so it never changes.
+    pub(crate) name: &'static str,
+    pub(crate) message: &'static str,
+    /// How often, in a hundred, its fix is taken to be the one meant, where no model says.
+    pub(crate) certainty: u8,
+    /// Whether its edits on different lines are still one mistake.
+    pub(crate) spans_lines: bool,
+}
+
+impl Mistake {
+    pub(crate) const fn new(name: &'static str, certainty: u8, message: &'static str) -> Self {
+        Self { name, message, certainty, spans_lines: false }
+    }
+
+    pub(crate) const fn spanning_lines(self) -> Self {
+        Self { spans_lines: true, ..self }
+    }
+
+    pub(crate) fn replace(&'static self, range: Range<usize>, text: impl Into<String>) -> Edit {
+        Edit { mistake: Some(self), ..Edit::new(range, text) }
+    }
+
+    pub(crate) fn insert(&'static self, at: usize, text: impl Into<String>) -> Edit {
+        self.replace(at..at, text)
+    }
+}
+
+/// Replaces the bytes `start..end` of a UTF-8 text by `text`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[non_exhaustive]
+pub struct Edit {
+    /// The first byte replaced.
+    pub start: usize,
+    /// The byte after the last one replaced; `start` for an insertion.
+    pub end: usize,
+    /// The new text; empty for a deletion.
+    pub text: String,
+    /// Whether `text` holds an invented name or value, which only the author can supply.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub placeholder: bool,
+    #[serde(skip)]
+    pub(crate) mistake: Option<&'static Mistake>,
+}
+
+impl Edit {
+    pub(crate) fn new(range: Range<usize>, text: impl Into<String>) -> Self {
+        Self { start: range.start, end: range.end, text: text.into(), placeholder: false, mistake: None }
+    }
+
+    pub(crate) fn range(&self) -> Range<usize> {
+        self.start..self.end
+    }
+}
+
+/// `text` after `edits`, which are in order and do not overlap.
+pub(crate) fn apply<'a>(text: &str, edits: impl IntoIterator<Item = &'a Edit>) -> String {
+    let mut edited = String::with_capacity(text.len() + 16);
+    let mut copied = 0;
+    for edit in edits {
+        edited.extend([&text[copied..edit.start], &edit.text]);
+        copied = edit.end;
+    }
+    edited + &text[copied..]
+}
+
+/// Puts edits in order, dropping any that overlaps an earlier one.
+pub(crate) fn put_in_order(edits: &mut Vec<Edit>) {
+    edits.sort_by_key(|edit| (edit.start, edit.end > edit.start));
+    let mut reached = 0;
+    edits.retain(|edit| {
+        let is_clear = edit.start >= reached;
+        reached = if is_clear { edit.end } else { reached };
+        is_clear
+    });
+}
+
+/// A text and the edits that made it, so that further edits can be told in terms of the original.
+#[derive(Clone, Debug)]
+pub(crate) struct Edited {
+    pub(crate) text: String,
+    pub(crate) edits: Vec<Edit>,
+    /// Where each edit's new text lies in `text`.
+    spans: Vec<Range<usize>>,
+}
+
+impl Edited {
+    pub(crate) fn new(original: &str, edits: Vec<Edit>) -> Self {
+        let mut added = 0;
+        let mut removed = 0;
+        let span = |edit: &Edit| {
+            let start = edit.start + added - removed;
+            added += edit.text.len();
+            removed += edit.range().len();
+            start..start + edit.text.len()
+        };
+        Self { text: apply(original, &edits), spans: edits.iter().map(span).collect(), edits }
+    }
+
+    /// The place in the original of an offset that follows the first `passed` edits.
+    fn before(&self, offset: usize, passed: usize) -> usize {
+        passed.checked_sub(1).map_or(offset, |last| self.edits[last].end + offset.saturating_sub(self.spans[last].end))
+    }
+
+    /// The place in the original of an offset of the text.
+    pub(crate) fn original_offset(&self, offset: usize) -> usize {
+        self.before(offset, self.spans.partition_point(|span| span.start < offset))
+    }
+
+    /// Edits of the text as edits of the original, each with the range of earlier edits that it takes in.
+    pub(crate) fn rebase(&self, later: &[Edit]) -> Vec<(Edit, Range<usize>)> {
+        let mut rebased = Vec::new();
+        let mut rest = later;
+        while let Some(first) = rest.first() {
+            let low = self.spans.partition_point(|span| span.end <= first.start);
+            let start = self.spans.get(low).map_or(first.start, |span| span.start.min(first.start));
+            let mut end = first.end;
+            let mut high = low;
+            let mut taken = 0;
+            while let Some(edit) = rest.get(taken).filter(|edit| taken == 0 || edit.start < end) {
+                end = end.max(edit.end);
+                while let Some(span) = self.spans.get(high).filter(|span| span.start < end) {
+                    end = end.max(span.end);
+                    high += 1;
+                }
+                taken += 1;
+            }
+            let group = &rest[..taken];
+            let earlier = &self.edits[low..high];
+            let shifted = group.iter().map(|edit| Edit::new(edit.start - start..edit.end - start, &*edit.text));
+            let edit = Edit {
+                start: self.before(start, low),
+                end: self.before(end, high),
+                text: apply(&self.text[start..end], &shifted.collect::<Vec<_>>()),
+                placeholder: group.iter().chain(earlier).any(|edit| edit.placeholder),
+                mistake: first.mistake,
+            };
+            rebased.push((edit, low..high));
+            rest = &rest[taken..];
+        }
+        rebased
+    }
+
+    /// The edits of the original that do both these edits and `later`.
+    pub(crate) fn then(&self, later: &[Edit]) -> Vec<Edit> {
+        let mut all = Vec::new();
+        let mut copied = 0;
+        for (edit, taken) in self.rebase(later) {
+            all.extend_from_slice(&self.edits[copied..taken.start]);
+            if edit.start < edit.end || !edit.text.is_empty() {
+                all.push(edit);
+            }
+            copied = taken.end;
+        }
+        all.extend_from_slice(&self.edits[copied..]);
+        all
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn random_edits(random: &mut fastrand::Rng, len: usize) -> Vec<Edit> {
+        let mut edit = |_| {
+            let start = random.usize(0..=len);
+            Edit::new(
+                start..(start + random.usize(0..3)).min(len),
+                random.alphabetic().to_string().repeat(random.usize(0..3)),
+            )
+        };
+        let mut edits = (0..4).map(&mut edit).collect();
+        put_in_order(&mut edits);
+        edits
+    }
+
+    #[test]
+    fn composed_edits_do_what_both_do_in_turn() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let original = "0123456789";
+            let first = Edited::new(original, random_edits(&mut random, original.len()));
+            let second = random_edits(&mut random, first.text.len());
+            assert_eq!(apply(original, &first.then(&second)), apply(&first.text, &second), "{first:?} {second:?}");
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! Lines and columns. A line ends at LF, CRLF or a lone CR.
+
+/// Whether a line ends with the byte at `at`.
+fn ends_line(bytes: &[u8], at: usize) -> bool {
+    bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
+}
+
+/// The offset at which the line holding `offset` starts.
+pub(crate) fn line_start(text: &str, offset: usize) -> usize {
+    (0..offset).rfind(|&at| ends_line(text.as_bytes(), at)).map_or(0, |at| at + 1)
+}
+
+/// The line and the column (in characters) of a byte offset, both counted from 1.
+pub(crate) fn line_and_column(text: &str, offset: usize) -> (usize, usize) {
+    let offset = offset.min(text.len());
+    let line = (0..offset).filter(|&at| ends_line(text.as_bytes(), at)).count() + 1;
+    let column = (line_start(text, offset)..offset).filter(|&at| text.is_char_boundary(at)).count() + 1;
+    (line, column)
+}
+
+/// The lines of `text` without their line ends, each with its number.
+pub(crate) fn numbered(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    (1..).zip(text.lines().flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r')))
+}
+
+pub(crate) fn has_break(text: &str) -> bool {
+    text.bytes().any(|byte| byte == b'\n' || byte == b'\r')
+}
+
+/// The offset at which the line holding `offset` ends, before its line end.
+pub(crate) fn line_end(text: &str, offset: usize) -> usize {
+    text.as_bytes()[offset..]
+        .iter()
+        .position(|&byte| byte == b'\n' || byte == b'\r')
+        .map_or(text.len(), |at| offset + at)
+}
+
+/// The offset at which the line after the one holding `offset` starts.
+pub(crate) fn next_line(text: &str, offset: usize) -> usize {
+    let end = line_end(text, offset);
+    (end + if text[end..].starts_with("\r\n") { 2 } else { 1 }).min(text.len())
+}
+
+/// The white space that starts the line holding `offset`.
+pub(crate) fn indentation(text: &str, offset: usize) -> &str {
+    let line = &text[line_start(text, offset)..];
+    &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
+}
+
+/// The line end that `text` uses.
+pub(crate) fn line_ending(text: &str) -> &str {
+    Some(&text[line_end(text, 0)..next_line(text, 0)]).filter(|ending| !ending.is_empty()).unwrap_or("\n")
+}
+
+/// Finds the lines and columns of many offsets in one text.
+#[cfg(feature = "cli")]
+pub(crate) struct LineIndex<'a> {
+    text: &'a str,
+    starts: Vec<usize>,
+}
+
+#[cfg(feature = "cli")]
+impl<'a> LineIndex<'a> {
+    pub(crate) fn new(text: &'a str) -> Self {
+        let later = (0..text.len()).filter(|&at| ends_line(text.as_bytes(), at)).map(|at| at + 1);
+        Self { text, starts: std::iter::once(0).chain(later).collect() }
+    }
+
+    /// The line, counted from 1, and the offset of its start.
+    pub(crate) fn line(&self, offset: usize) -> (usize, usize) {
+        let line = self.starts.partition_point(|&start| start <= offset);
+        (line, self.starts[line - 1])
+    }
+
+    /// The offset at which a line, counted from 1, starts.
+    #[cfg(feature = "lsp")]
+    pub(crate) fn start_of(&self, line: usize) -> Option<usize> {
+        self.starts.get(line.checked_sub(1)?).copied()
+    }
+
+    /// As [`line_and_column`], for offsets in rising order, in linear time even on one long line.
+    pub(crate) fn places(&self, offsets: impl Iterator<Item = usize>) -> impl Iterator<Item = (usize, usize)> {
+        offsets.scan((0, 1), |last, offset| {
+            let (line, start) = self.line(offset);
+            let (from, column) = if (start..=offset).contains(&last.0) { *last } else { (start, 1) };
+            *last = (offset, column + self.text[from..offset].chars().count());
+            Some((line, last.1))
+        })
+    }
+}

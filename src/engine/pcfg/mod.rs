@@ -1,0 +1,21 @@
+//! The discrimination-tree PCFG: a PCFG learned from trees, with its deeper subtrees kept in a trie, and a chart that
+//! gives the k best parses. Labels are only names here. What else they mean is for a [`chart::Semantics`] to say.
+
+pub(crate) mod chart;
+mod file;
+pub(crate) mod plain;
+pub(crate) mod rules;
+mod scorer;
+mod subtrees;
+pub(crate) mod table;
+#[cfg(test)]
+mod tests;
+pub(crate) mod trie;
+pub(crate) mod trigrams;
+
+pub(crate) use file::TreeScorer;
+#[cfg(feature = "math")]
+pub(crate) use file::TreebankFile;
+#[cfg(feature = "math")]
+pub(crate) use subtrees::MAX_DEPTH;
+pub(crate) use subtrees::{Combine, Pcfg};

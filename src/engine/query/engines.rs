@@ -1,0 +1,205 @@
+//! The three engines, as ways to fill a pool of distinct words.
+
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+
+use super::{Answers, Engine, Options};
+use crate::base::deadline::Deadline;
+use crate::engine::allowance::{Allowance, Stop};
+use crate::engine::forest::{Counts, Forest, NodeId, Word};
+use crate::engine::sample::Shuffle;
+use crate::engine::sat::{Cnf, Encoding, Literal, Model, Solver};
+use crate::{Error, Result, SolverKind};
+
+/// The most answers that one query lists.
+const ANSWER_LIMIT: usize = 1_000_000;
+/// The most alternatives in a forest, or clauses in a formula.
+const SIZE_LIMIT: usize = 20_000_000;
+/// `auto` leaves SAT for the forest past this many alternatives or clauses...
+pub(super) const AUTO_SIZE_LIMIT: usize = 300_000;
+/// ...or past this many clauses times solves, which is about a second.
+const AUTO_WORK_LIMIT: usize = 40_000_000;
+/// A blocking clause slows each later solve about as much as this many clauses of the formula do.
+const BLOCKING_CLAUSE_WORK: usize = 16;
+/// How many equally near answers are gathered, so that the ones shown are the likelier ones.
+const TIE_POOL: usize = 64;
+/// How many answers a model gets to choose from.
+const RANKED_POOL: usize = 500;
+
+/// What the SAT engine did.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+pub(crate) struct Effort {
+    pub(crate) variables: usize,
+    pub(crate) clauses: usize,
+    pub(crate) solves: usize,
+    #[serde(skip)]
+    pub(crate) solving: Duration,
+}
+
+impl Effort {
+    pub(crate) fn load(&mut self, kind: SolverKind, cnf: &Cnf, deadline: &Deadline) -> Box<dyn Solver> {
+        self.variables += cnf.variable_count();
+        self.clauses += cnf.clause_count();
+        self.timed(|| kind.load(cnf, deadline))
+    }
+
+    pub(crate) fn solve(&mut self, solver: &mut dyn Solver) -> Result<Option<Model>, Stop> {
+        self.solves += 1;
+        self.timed(|| solver.solve())
+    }
+
+    pub(super) fn is_satisfiable(&mut self, kind: SolverKind, cnf: &Cnf, deadline: &Deadline) -> Result<bool, Stop> {
+        let mut solver = self.load(kind, cnf, deadline);
+        Ok(self.solve(&mut *solver)?.is_some())
+    }
+
+    fn timed<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let began = Instant::now();
+        let done = work();
+        self.solving += began.elapsed();
+        done
+    }
+}
+
+/// The error for [`Stop::TooLarge`].
+pub(crate) fn too_large(advice: &str) -> Error {
+    Error::too_large(format!("the query's forest or formula is over the limit of {SIZE_LIMIT} rules{advice}"))
+}
+
+pub(crate) fn allowance(engine: Engine, deadline: &Deadline) -> Allowance<'_> {
+    Allowance { size: if engine == Engine::Auto { AUTO_SIZE_LIMIT } else { SIZE_LIMIT }, deadline }
+}
+
+/// A word or an answer, and how often it came up.
+pub(super) struct Drawn<T> {
+    pub(super) value: T,
+    pub(super) draws: usize,
+}
+
+/// The engine that filled a pool, and why it left off if it did not finish.
+pub(super) struct Run {
+    pub(super) engine: Engine,
+    pub(super) outcome: Result<(), Stop>,
+}
+
+/// The words found so far. Engines give them in *levels*, each wholly better than the next.
+pub(super) struct Pool<'a> {
+    options: &'a Options,
+    pub(super) deadline: &'a Deadline,
+    words: Vec<Drawn<Word>>,
+    places: FxHashMap<Word, usize>,
+    pub(super) effort: Effort,
+    work: usize,
+}
+
+impl<'a> Pool<'a> {
+    pub(super) fn new(options: &'a Options, deadline: &'a Deadline) -> Self {
+        Self { options, deadline, words: Vec::new(), places: FxHashMap::default(), effort: Effort::default(), work: 0 }
+    }
+
+    pub(super) fn add(&mut self, word: Word) {
+        let place = *self.places.entry(word).or_insert_with_key(|word| {
+            self.words.push(Drawn { value: word.clone(), draws: 0 });
+            self.words.len() - 1
+        });
+        self.words[place].draws += 1;
+    }
+
+    pub(super) fn words(&self) -> impl Iterator<Item = &Word> {
+        self.words.iter().map(|word| &word.value)
+    }
+
+    /// One more than is shown, to know whether those are all.
+    fn needed(&self) -> usize {
+        let ranked = if self.options.ranker.is_some() { RANKED_POOL } else { 0 };
+        self.options.top.min(ANSWER_LIMIT).max(ranked) + 1
+    }
+
+    /// Whether another level could change what is shown.
+    pub(super) fn wants_level(&self) -> bool {
+        self.words.len() < self.needed()
+    }
+
+    /// Whether to go on within a level. The sampler's order is its answer, so it gathers no ties.
+    pub(super) fn wants_word(&self) -> bool {
+        self.wants_level() || (self.options.engine != Engine::Lfsr && self.words.len() < TIE_POOL)
+    }
+
+    /// Adds the words of a formula's models, leaving out those that `blocked` rules out. `found` sees each one.
+    pub(super) fn solve(
+        &mut self,
+        encoding: &impl Encoding,
+        blocked: &[Vec<Literal>],
+        mut found: impl FnMut(&Word, &Model),
+    ) -> Result<(), Stop> {
+        let cnf = encoding.cnf();
+        let mut solver = self.effort.load(self.options.solver, cnf, self.deadline);
+        for clause in blocked.iter() {
+            solver.add_clause(clause);
+        }
+        while self.wants_word() {
+            self.work += cnf.clause_count() + BLOCKING_CLAUSE_WORK * self.words.len();
+            if self.options.engine == Engine::Auto && self.work > AUTO_WORK_LIMIT {
+                return Err(Stop::TooLarge);
+            }
+            let Some(model) = self.effort.solve(&mut *solver)? else { break };
+            let (word, clause) = encoding.read(&model);
+            solver.add_clause(&clause);
+            found(&word, &model);
+            self.add(word);
+        }
+        Ok(())
+    }
+
+    /// Adds the words of a forest's derivations, in the order that the seed gives.
+    pub(super) fn shuffle(&mut self, forest: &Forest, root: NodeId) -> Result<(), Stop> {
+        let counts = Counts::new(forest, allowance(Engine::Lfsr, self.deadline))?;
+        let mut indices = Shuffle::new(counts.of(root).clone(), self.options.seed);
+        while self.wants_word()
+            && let Some(index) = indices.next()
+        {
+            self.deadline.check()?;
+            self.add(counts.word(root, index));
+        }
+        Ok(())
+    }
+
+    /// Runs the engine that the options ask for. `run` gets `Auto` for an attempt with SAT that may give up.
+    pub(super) fn fill(&mut self, mut run: impl FnMut(&mut Self, Engine) -> Result<(), Stop>) -> Run {
+        let engine = self.options.engine;
+        let outcome = run(self, engine);
+        if engine == Engine::Auto && outcome == Err(Stop::TooLarge) {
+            *self = Self::new(self.options, self.deadline);
+            return Run { engine: Engine::Forest, outcome: run(self, Engine::Forest) };
+        }
+        Run { engine, outcome }
+    }
+
+    /// Turns the words into answers. `order` sorts them, best first.
+    pub(super) fn finish<T>(
+        self,
+        Run { engine, outcome }: Run,
+        mut answer: impl FnMut(&Word) -> T,
+        order: impl FnOnce(&mut Vec<Drawn<T>>),
+    ) -> Result<Answers<T>> {
+        let timed_out = match outcome {
+            Ok(()) => false,
+            Err(Stop::OutOfTime) => true,
+            Err(Stop::TooLarge) if engine == Engine::Forest => return Err(too_large("")),
+            Err(Stop::TooLarge) => return Err(too_large("; try the forest engine or a smaller radius")),
+            Err(Stop::Failed(error)) => return Err(error),
+        };
+        let is_sample = self.options.sampling.is_some();
+        let found_all = !timed_out && self.wants_level() && !is_sample;
+        let mut found: Vec<Drawn<T>> =
+            self.words.iter().map(|word| Drawn { value: answer(&word.value), draws: word.draws }).collect();
+        order(&mut found);
+        let shown = if is_sample { usize::MAX } else { self.options.top.min(ANSWER_LIMIT) };
+        let exhaustive = found_all && found.len() <= shown;
+        found.truncate(shown);
+        let draws = if is_sample { found.iter().map(|answer| answer.draws).collect() } else { Vec::new() };
+        let results = found.into_iter().map(|answer| answer.value).collect();
+        Ok(Answers { results, draws, exhaustive, timed_out, effort: self.effort, ..Answers::none(engine) })
+    }
+}

@@ -1,0 +1,192 @@
+//! Preprocessing: Presentation MathML without what only affects its looks, and with one form for each notation.
+
+use super::spelling;
+use super::tokens::{Class, Token};
+use super::xml::Element;
+use crate::base::stack::deeper;
+
+#[derive(Clone, Debug)]
+pub(super) enum Layout {
+    Token(Token),
+    /// Never of one item.
+    Row(Vec<Layout>),
+    /// A fraction, a script, a table and so on, with its arguments.
+    Schema(String, Vec<Layout>),
+}
+
+/// Whether an element of this name can be a formula by itself.
+pub(super) fn is_presentation(name: &str) -> bool {
+    "mrow mi mn mfrac msqrt mroot msub msup msubsup mtable mfenced mstyle".split(' ').any(|known| known == name)
+}
+
+impl Layout {
+    pub(super) fn of(math: &Element) -> Self {
+        convert(math, None)
+    }
+
+    pub(super) fn word(&self) -> Option<&str> {
+        if let Self::Token(token) = self { Some(&token.word) } else { None }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        matches!(self, Self::Row(items) if items.is_empty())
+    }
+
+    /// An empty identifier holds a place, and shows nothing.
+    fn is_blank(&self) -> bool {
+        self.is_empty() || self.word() == Some("")
+    }
+}
+
+fn convert(element: &Element, variant: Option<&str>) -> Layout {
+    let variant = element
+        .attribute("mathvariant")
+        .or((element.attribute("fontweight") == Some("bold")).then_some("bold"))
+        .or(variant);
+    let children = || deeper(|| element.children.iter().map(|child| convert(child, variant)).collect::<Vec<_>>());
+    let schema = |name: &str, arguments| Layout::Schema(name.to_owned(), arguments);
+    match element.name.as_str() {
+        "mi" | "mn" | "mo" | "mtext" | "ms" | "" => token(element, variant),
+        "math" | "mrow" | "mstyle" | "mpadded" | "mtd" if element.text.is_empty() => row(children()),
+        "mspace" | "mphantom" | "none" | "maligngroup" | "malignmark" | "annotation" | "annotation-xml" => {
+            row(Vec::new())
+        }
+        "semantics" => {
+            row(presentation_in(element).map(|shown| deeper(|| convert(shown, variant))).into_iter().collect())
+        }
+        "maction" => {
+            let selected = element.attribute("selection").and_then(|number| number.parse().ok()).unwrap_or(1usize);
+            row(children().into_iter().nth(selected.saturating_sub(1)).into_iter().collect())
+        }
+        "mfenced" => fenced(element, children()),
+        "msqrt" | "menclose" => schema(&element.name, vec![row(children())]),
+        "mfrac" if element.attribute("linethickness").is_some_and(is_zero) => schema("stack", children()),
+        "msub" | "munder" => scripts("msub", children()),
+        "msubsup" | "munderover" => scripts("msubsup", children()),
+        "msup" => scripts("msup", children()),
+        "mlabeledtr" => schema("mtr", children().into_iter().skip(1).collect()),
+        name if element.text.is_empty() => schema(name, children()),
+        name => schema(name, vec![Layout::Token(Token::new("mtext", &element.text, None, None))]),
+    }
+}
+
+/// What a `semantics` element shows: its first child, unless an annotation holds the presentation.
+fn presentation_in(semantics: &Element) -> Option<&Element> {
+    let is_shown =
+        |child: &&Element| child.attribute("encoding").is_some_and(|name| name.to_lowercase().contains("presentation"));
+    semantics.children.iter().find(is_shown).unwrap_or(semantics).children.first()
+}
+
+fn is_zero(length: &str) -> bool {
+    length.trim().trim_end_matches(char::is_alphabetic).parse() == Ok(0.0)
+}
+
+fn token(element: &Element, variant: Option<&str>) -> Layout {
+    let pieces = element.descendants().map(|part| part.attribute("alt").unwrap_or(&part.text));
+    let text = pieces.collect::<String>().replace(['\u{200B}', '\u{2060}', '\u{FEFF}'], "");
+    if text.trim().is_empty() && element.name != "mi" {
+        return row(Vec::new());
+    }
+    let text = spelling::upright(text.trim());
+    let made = |text: &str| Layout::Token(Token::new(&element.name, text, variant, element.attribute("id")));
+    // Office suites write a differential as one name.
+    let differential = text.strip_prefix('d').filter(|rest| rest.chars().count() == 1 && "xyztrsθAV".contains(rest));
+    differential.map_or_else(|| made(&text), |variable| Layout::Row(vec![made("d"), made(variable)]))
+}
+
+fn operator(text: &str) -> Layout {
+    if text.is_empty() { row(Vec::new()) } else { Layout::Token(Token::new("mo", text, None, None)) }
+}
+
+/// The row that an `mfenced` is short for. Its last separator repeats.
+fn fenced(element: &Element, items: Vec<Layout>) -> Layout {
+    let separators: Vec<char> =
+        element.attribute("separators").unwrap_or(",").split_whitespace().flat_map(str::chars).collect();
+    let mut parts = vec![operator(element.attribute("open").unwrap_or("(").trim())];
+    for (at, item) in items.into_iter().enumerate() {
+        let separator = at.checked_sub(1).and_then(|before| separators.get(before).or(separators.last()));
+        parts.extend(separator.map(|separator| operator(&separator.to_string())));
+        parts.push(item);
+    }
+    parts.push(operator(element.attribute("close").unwrap_or(")").trim()));
+    row(parts)
+}
+
+/// Editors leave empty scripts behind.
+fn scripts(name: &str, mut parts: Vec<Layout>) -> Layout {
+    // Text in a subscript is a label, not prose.
+    if let Some(Layout::Token(label @ Token { class: Class::Text, .. })) = parts.get_mut(1) {
+        label.class = Class::Word;
+    }
+    match (name, &parts[..]) {
+        ("msubsup", [_, _, upper]) if upper.is_blank() => scripts("msub", parts.drain(..2).collect()),
+        ("msubsup", [_, lower, _]) if lower.is_blank() => scripts("msup", vec![parts.remove(0), parts.remove(1)]),
+        (_, [_, script]) if script.is_blank() => parts.remove(0),
+        _ => Layout::Schema(name.to_owned(), parts),
+    }
+}
+
+fn row(parts: Vec<Layout>) -> Layout {
+    let mut items: Vec<Layout> = Vec::new();
+    for mut part in parts.into_iter().filter(|part| !part.is_empty()) {
+        match &mut part {
+            Layout::Token(token) => join_pieces(&mut items, token),
+            Layout::Schema(name, arguments) if name.starts_with("msu") && !arguments.is_empty() => {
+                widen_base(&mut items, &mut arguments[0]);
+            }
+            _ => {}
+        }
+        items.push(part);
+    }
+    if items.len() == 1 { items.remove(0) } else { Layout::Row(items) }
+}
+
+/// Some editors write a number digit by digit, and primes one by one. This takes the earlier pieces into `last`.
+fn join_pieces(before: &mut Vec<Layout>, last: &mut Token) {
+    let is_number = |token: &Token| token.element == "mn" && matches!(token.class, Class::Integer | Class::Decimal);
+    let is_primes = |token: &Token| ["′", "″"].contains(&token.word.as_str());
+    let (count, text) = match &before[..] {
+        [.., Layout::Token(whole), point]
+            if whole.class == Class::Integer && point.word() == Some(".") && last.class == Class::Integer =>
+        {
+            (2, format!("{}.{}", whole.text, last.text))
+        }
+        [.., Layout::Token(first)] if is_number(first) && is_number(last) && last.text.len() == 1 => {
+            (1, format!("{}{}", first.text, last.text))
+        }
+        [.., Layout::Token(first)] if is_primes(first) && last.word == "′" => {
+            (1, if first.word == "′" { "″" } else { "‴" }.to_owned())
+        }
+        _ => return,
+    };
+    before.truncate(before.len() - count);
+    *last = Token::new(&last.element, &text, None, None);
+}
+
+/// Converters from TeX put the script of `(a+b)^2` on the closing bracket, and that of `a{}_1` on nothing. This takes
+/// what the script belongs to into its base.
+fn widen_base(before: &mut Vec<Layout>, base: &mut Layout) {
+    let start = match base.word() {
+        _ if base.is_blank() => before
+            .len()
+            .checked_sub(1)
+            .filter(|&last| before[last].word().is_none_or(|word| word.contains(char::is_alphanumeric))),
+        Some(bar @ ("|" | "‖")) => {
+            let mut bars = before.iter().enumerate().filter(|(_, item)| item.word() == Some(bar)).map(|(at, _)| at);
+            bars.next_back().filter(|_| bars.count() % 2 == 0)
+        }
+        Some(closer) if Token::closes(closer) => {
+            let mut depth = 1;
+            before.iter().rposition(|item| {
+                depth += item.word().map_or(0, |word| i32::from(Token::closes(word)) - i32::from(Token::opens(word)));
+                depth == 0
+            })
+        }
+        _ => None,
+    };
+    if let Some(start) = start {
+        let mut items = before.split_off(start);
+        items.extend((!base.is_blank()).then(|| base.clone()));
+        *base = if items.len() == 1 { items.remove(0) } else { Layout::Row(items) };
+    }
+}

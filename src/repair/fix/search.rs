@@ -1,0 +1,151 @@
+//! The cheapest scripts that make a window parse.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::Fixer;
+use crate::base::deadline::OutOfTime;
+use crate::engine::allowance::Stop;
+use crate::engine::forest::{Chart, Span, Walk};
+use crate::engine::grammar::Symbol;
+use crate::engine::lattice::{Cost, Lattice, MAX_BUDGET};
+use crate::engine::query::Change;
+use crate::engine::tensor::Tensor;
+use crate::repair::rank::{Action, EditCosts, Op, positive};
+use crate::repair::source::lexer::{Ending, FOREIGN, Scan};
+use crate::{Engine, Grammar, Options};
+
+/// Lattice costs count thirds of a nat, so a window's repair may cost up to 84 nats.
+const STEPS_PER_NAT: f32 = 3.0;
+/// Scripts that cost this much more than the cheapest are not listed.
+const BEAM: u32 = 51;
+
+/// The most bytes of one foreign token that a script removes.
+const LONGEST_JUNK: usize = 40;
+
+/// The part of a reading that may be edited.
+pub(super) struct Region<'a> {
+    pub(super) grammar: &'a Grammar,
+    pub(super) scan: &'a Scan,
+    pub(super) tokens: Range<usize>,
+    pub(super) ending: Ending,
+    pub(super) costs: &'a EditCosts,
+}
+
+pub(super) fn lattice_cost(nats: f32) -> Cost {
+    (1.0 + STEPS_PER_NAT * positive(nats)) as Cost
+}
+
+impl Fixer<'_> {
+    /// Up to `wanted` scripts, with different results, whose lattice cost is at most `limit`.
+    pub(super) fn scripts(&self, region: &Region<'_>, wanted: usize, limit: u32) -> Result<Vec<Vec<Op>>, Stop> {
+        if let Some(baseline) = self.strategy.baseline {
+            return Ok(self.sampled_scripts(baseline, region, wanted)?);
+        }
+        if Self::engine(&self.options) != Engine::Forest {
+            return self.scripts_by_distance(region, wanted);
+        }
+        let lattice = self.lattice(region);
+        let budget = limit.saturating_add(BEAM).min(MAX_BUDGET.into());
+        Tensor::check_size(region.grammar.normal_form(), lattice.len(), MAX_BUDGET)?;
+        let tensor = Tensor::fill(region.grammar.normal_form(), &lattice, budget as Cost, &self.deadline)?;
+        let chart = Chart { grammar: region.grammar, lattice: &lattice, tensor: &tensor };
+        let Some(least) = chart.least_cost().map(u32::from) else { return Ok(Vec::new()) };
+        let mut walk = Walk::new(&chart, Span::ROOT, least, budget.min(least + BEAM), &self.deadline);
+        let mut scripts = Vec::new();
+        while scripts.len() < wanted {
+            let found = match walk.next() {
+                Ok(Some(found)) => found,
+                Err(OutOfTime) if scripts.is_empty() => return Err(Stop::OutOfTime),
+                _ => break,
+            };
+            let mut script = Vec::new();
+            let mut reached = None;
+            let mut push = |at: usize, action| script.push(Op { at: region.tokens.start + at, action });
+            // Every edit costs something, so the parts that cost nothing need no visit.
+            walk.inspect(found, |node, label, cost| {
+                let start = usize::from(node.start);
+                let end = usize::from(node.start + node.len);
+                reached = reached.or((node != Span::ROOT).then_some(end));
+                match label.map(Symbol) {
+                    Some(kind) if start == end => push(start, Action::Insert(kind)),
+                    Some(kind) => {
+                        for at in start..end - 1 {
+                            push(at, Action::Delete);
+                        }
+                        if lattice.reads(kind)[end - 1] > 0 {
+                            push(end - 1, Action::Replace(kind));
+                        }
+                    }
+                    None => {}
+                }
+                cost > 0 || node == Span::ROOT
+            });
+            for at in reached.unwrap_or(0)..lattice.len() {
+                push(at, Action::Delete);
+            }
+            scripts.push(script);
+        }
+        Ok(scripts)
+    }
+
+    fn lattice(&self, region: &Region<'_>) -> Lattice {
+        let Range { start, end } = region.tokens;
+        let mut lattice = Lattice::new(end - start, self.language.grammar().terminal_count());
+        let cost = |at, action| lattice_cost(region.costs.of(Op { at, action }));
+        // What is put in at the end of an open window cannot be judged.
+        let last_gap = end + usize::from(region.ending == Ending::Closed);
+        // A string that is never closed can be most of the file, which no repair may drop.
+        let is_removable = |at: &usize| {
+            region.scan.tokens[*at].kind != FOREIGN || region.scan.tokens[*at].range().len() <= LONGEST_JUNK
+        };
+        for kind in self.language.writable() {
+            for at in start..last_gap {
+                lattice.allow_insert(at - start, kind, cost(at, Action::Insert(kind)));
+            }
+            for at in (start..end).filter(is_removable) {
+                lattice.allow_read(at - start, kind, cost(at, Action::Replace(kind)));
+            }
+        }
+        for at in (start..last_gap - 1).filter(is_removable) {
+            lattice.allow_delete(at - start, cost(at, Action::Delete));
+        }
+        for (at, token) in region.scan.tokens[start..end].iter().enumerate() {
+            let rivals = region.scan.rivals.get(&token.start()).into_iter().flatten().copied();
+            for kind in rivals.chain((token.kind != FOREIGN).then_some(token.kind)) {
+                lattice.allow_read(at, kind, 0);
+            }
+        }
+        lattice
+    }
+
+    /// The nearest scripts by plain edit distance, from the engine that the options name.
+    fn scripts_by_distance(&self, region: &Region<'_>, wanted: usize) -> Result<Vec<Vec<Op>>, Stop> {
+        let name = |kind: Symbol| if kind == FOREIGN { "\u{FFFD}" } else { region.grammar.name(kind) };
+        let input = region.scan.tokens[region.tokens.clone()].iter().map(|token| name(token.kind)).join(" ");
+        let options =
+            Options { top: 4 * wanted, radius: None, timeout: self.deadline.remaining(), ..self.options.clone() };
+        let answers = region.grammar.repair(&input, &options)?;
+        if answers.timed_out && answers.results.is_empty() {
+            return Err(Stop::OutOfTime);
+        }
+        let script = |answer: &crate::Answer| {
+            let mut script = Vec::new();
+            let mut at = region.tokens.start;
+            for (change, token) in &answer.pieces {
+                let written =
+                    || region.grammar.terminal(token).filter(|&kind| self.language.terminal(kind).text.is_some());
+                match change {
+                    Change::Inserted => script.push(Op { at, action: Action::Insert(written()?) }),
+                    Change::Substituted => script.push(Op { at, action: Action::Replace(written()?) }),
+                    Change::Deleted => script.push(Op { at, action: Action::Delete }),
+                    Change::Kept | Change::Filled => {}
+                }
+                at += usize::from(*change != Change::Inserted);
+            }
+            Some(script)
+        };
+        Ok(answers.results.iter().filter_map(script).collect())
+    }
+}

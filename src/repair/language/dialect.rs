@@ -1,0 +1,95 @@
+//! Newer syntax, which a repair may use only in a file that uses it already.
+//!
+//! A dialect is the rules that carry its name as their alias. A broken file cannot be asked which rules it uses,
+//! so the manifest gives *signs*: rows of terminals, in which `a/b` is either and `…` is any stretch of one
+//! statement whose brackets balance.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use bitvec::vec::BitVec;
+use rustc_hash::FxHashMap;
+
+use super::{Language, Manifest};
+use crate::engine::grammar::{Rule, Symbol};
+use crate::repair::source::brackets::Role;
+use crate::repair::source::lexer::Token;
+use crate::{Error, Grammar, Result};
+
+const STRETCH: &str = "…";
+/// The most tokens that a stretch covers.
+const STRETCH_LIMIT: usize = 60;
+
+/// Each step is a choice of terminals, or none for a stretch.
+type Sign = Vec<Vec<Symbol>>;
+
+pub(crate) struct Dialects {
+    grammar: Arc<Grammar>,
+    signs: Vec<(String, Vec<Sign>)>,
+    grammars: Mutex<FxHashMap<BitVec, Arc<Grammar>>>,
+}
+
+/// The dialects that one text uses.
+pub(crate) struct Usage<'a> {
+    dialects: &'a Dialects,
+    used: BitVec,
+}
+
+impl Dialects {
+    pub(super) fn new(manifest: &Manifest, grammar: Arc<Grammar>) -> Result<Self> {
+        let terminal = |name: &str| {
+            grammar.terminal(name).ok_or_else(|| Error::new(format!("`{name}` in a dialect's sign is not a terminal")))
+        };
+        let step = |word: &str| if word == STRETCH { Ok(Vec::new()) } else { word.split('/').map(terminal).collect() };
+        let sign = |sign: &String| sign.split_whitespace().map(step).collect();
+        let signs = manifest
+            .dialects
+            .iter()
+            .map(|(name, signs)| Ok((name.clone(), signs.iter().map(sign).collect::<Result<_>>()?)));
+        Ok(Self { signs: signs.collect::<Result<_>>()?, grammar: grammar.clone(), grammars: Mutex::default() })
+    }
+
+    pub(crate) fn usage<'a>(&'a self, language: &Language, tokens: &[Token]) -> Usage<'a> {
+        let occurs = |sign: &Sign| (0..tokens.len()).any(|at| starts_with(language, &tokens[at..], sign));
+        Usage { dialects: self, used: self.signs.iter().map(|(_, signs)| signs.iter().any(occurs)).collect() }
+    }
+}
+
+fn starts_with(language: &Language, tokens: &[Token], sign: &[Vec<Symbol>]) -> bool {
+    let Some((step, rest)) = sign.split_first() else { return true };
+    if !step.is_empty() {
+        return tokens.first().is_some_and(|token| step.contains(&token.kind))
+            && starts_with(language, &tokens[1..], rest);
+    }
+    let mut depth = 0;
+    for (at, token) in tokens.iter().enumerate().take(STRETCH_LIMIT) {
+        if depth == 0 && starts_with(language, &tokens[at..], rest) {
+            return true;
+        }
+        match language.role(token.kind) {
+            Role::Opens(_) => depth += 1,
+            Role::Closes(_) if depth > 0 => depth -= 1,
+            Role::Closes(_) | Role::EndsAll => break,
+            Role::Other => {}
+        }
+    }
+    false
+}
+
+impl Usage<'_> {
+    pub(crate) fn allows(&self, rule: &Rule) -> bool {
+        let dialect = self.dialects.signs.iter().position(|(name, _)| rule.alias.as_ref() == Some(name));
+        dialect.is_none_or(|dialect| self.used[dialect])
+    }
+
+    /// The grammar without the unused dialects, and without the rules that only they reach.
+    pub(crate) fn grammar(&self) -> Arc<Grammar> {
+        let whole = &self.dialects.grammar;
+        let mut grammars = self.dialects.grammars.lock().unwrap_or_else(PoisonError::into_inner);
+        let restricted = || {
+            Arc::new(
+                whole.derive(whole.rules().iter().filter(|rule| self.allows(rule)).cloned().collect(), whole.start()),
+            )
+        };
+        grammars.entry(self.used.clone()).or_insert_with(restricted).clone()
+    }
+}

@@ -1,0 +1,259 @@
+//! The one kind of network: a sum of feature embeddings, a rectifier, and a linear output layer.
+//!
+//! Embeddings are stored as bytes with a scale, in a table that is read where it lies, so an embedded model costs
+//! nothing to load. Sums have a fixed order and use no fused operations, so every processor gives the same scores.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use multiversion::multiversion;
+use serde::{Deserialize, Serialize};
+
+use crate::base::hash::mix;
+
+/// These hidden units are not rectified, so that the network includes a plain linear model.
+pub(in crate::repair) const LINEAR_UNITS: usize = 4;
+/// Sums are worked on this many at a time. The number of hidden units is a multiple of it.
+pub(in crate::repair) const BLOCK: usize = 16;
+const WIDE_BLOCK: usize = 3 * BLOCK;
+/// The most hidden units.
+const WIDTH_LIMIT: usize = 128;
+const EMPTY_SLOT: u32 = u32::MAX;
+/// A row's key and scale.
+const ROW_HEADER: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::repair) struct Feature {
+    pub(in crate::repair) key: u32,
+    pub(in crate::repair) value: f32,
+}
+
+impl Feature {
+    #[inline(always)]
+    pub(in crate::repair) fn new<const N: usize>(name: u32, parts: [u32; N], value: f32) -> Self {
+        Self { key: parts.into_iter().fold(name, mix).wrapping_mul(0x85EB_CA6B).min(EMPTY_SLOT - 1), value }
+    }
+}
+
+/// Adds features, each a name and the values that it conjoins: `features!(list; "pair": left, right; "bias":)`.
+macro_rules! features {
+    ($list:expr; $($name:literal: $($part:expr),*);+ $(;)?) => {
+        $list.extend([$($crate::repair::model::network::Feature::new(
+            const { $crate::base::hash::hash_text($name) }, [$(u32::from($part)),*], 1.0,
+        )),+])
+    };
+}
+pub(in crate::repair) use features;
+
+/// `sums += factor * row`
+#[inline(always)]
+#[cfg(feature = "cli")]
+pub(in crate::repair) fn add_scaled(sums: &mut [f32], factor: f32, row: &[f32]) {
+    let (blocks, rest) = sums.as_chunks_mut::<BLOCK>();
+    let (weights, last_weights) = row.as_chunks::<BLOCK>();
+    for (sums, weights) in blocks.iter_mut().zip(weights) {
+        *sums = std::array::from_fn(|lane| sums[lane] + factor * weights[lane]);
+    }
+    for (sum, weight) in rest.iter_mut().zip(last_weights) {
+        *sum += factor * weight;
+    }
+}
+
+/// `e^x` for `x <= 0`, to four digits, in a form that vectorises.
+#[inline(always)]
+pub(in crate::repair) fn exp(x: f32) -> f32 {
+    const ROUNDING: f32 = 12_582_912.0;
+    let power = (if x > -80.0 { x } else { -80.0 }) * std::f32::consts::LOG2_E;
+    let shifted = power + ROUNDING;
+    let fraction = power - (shifted - ROUNDING);
+    let scale = f32::from_bits(shifted.to_bits().wrapping_add(127) << 23);
+    scale * (1.0 + fraction * (std::f32::consts::LN_2 + fraction * (0.242_2 + fraction * 0.055_9)))
+}
+
+/// `ln(sum(e^x))`
+#[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
+pub(in crate::repair) fn log_sum_exp(values: &[f32]) -> f32 {
+    let largest = values.iter().fold(f32::MIN, |largest, &value| if value > largest { value } else { largest });
+    let (chunks, rest) = values.as_chunks::<BLOCK>();
+    let mut sums = [0.0; BLOCK];
+    for chunk in chunks {
+        for (sum, value) in sums.iter_mut().zip(chunk) {
+            *sum += exp(value - largest);
+        }
+    }
+    largest + (sums.iter().sum::<f32>() + rest.iter().map(|value| exp(value - largest)).sum::<f32>()).ln()
+}
+
+/// Everything but the embeddings.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(in crate::repair) struct Layers {
+    pub(in crate::repair) hidden_bias: Vec<f32>,
+    /// `[hidden unit][output]`
+    pub(in crate::repair) weights: Vec<f32>,
+    pub(in crate::repair) output_bias: Vec<f32>,
+}
+
+impl Layers {
+    pub(in crate::repair) fn rectify(hidden: &mut [f32]) {
+        for unit in hidden[LINEAR_UNITS..].iter_mut() {
+            *unit = if *unit > 0.0 { *unit } else { 0.0 };
+        }
+    }
+
+    /// Computes a range of the outputs from the rectified hidden units.
+    pub(in crate::repair) fn outputs(&self, hidden: &[f32], range: Range<usize>, outputs: &mut Vec<f32>) {
+        outputs.clear();
+        outputs.resize(range.len(), 0.0);
+        multiply(self, hidden, range.start, outputs);
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
+fn multiply(layers: &Layers, hidden: &[f32], first: usize, outputs: &mut [f32]) {
+    // Listing the units that are on, without a branch, halves the work and spares the mispredictions.
+    let mut active = [(0, 0.0); WIDTH_LIMIT];
+    let mut count = 0;
+    for (unit, &value) in hidden.iter().enumerate() {
+        active[count] = (unit * layers.output_bias.len() + first, value);
+        count += usize::from(value != 0.0);
+    }
+    let active = &active[..count];
+    let bias = &layers.output_bias[first..];
+    match outputs.len() {
+        ..BLOCK => multiply_by_blocks::<1>(active, &layers.weights, bias, outputs),
+        BLOCK..WIDE_BLOCK => multiply_by_blocks::<BLOCK>(active, &layers.weights, bias, outputs),
+        _ => multiply_by_blocks::<WIDE_BLOCK>(active, &layers.weights, bias, outputs),
+    }
+}
+
+/// Keeps `N` sums in registers at a time. The last block overlaps the one before, so that none is partial.
+#[inline(always)]
+fn multiply_by_blocks<const N: usize>(active: &[(usize, f32)], weights: &[f32], bias: &[f32], outputs: &mut [f32]) {
+    for start in (0..outputs.len()).step_by(N) {
+        let start = start.min(outputs.len() - N);
+        let mut sums = [0.0; N];
+        sums.copy_from_slice(&bias[start..start + N]);
+        for &(row, value) in active {
+            let row = &weights[row + start..row + start + N];
+            for lane in 0..N {
+                sums[lane] += value * row[lane];
+            }
+        }
+        outputs[start..start + N].copy_from_slice(&sums);
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(in crate::repair) struct Network<'a> {
+    pub(in crate::repair) layers: Layers,
+    /// How many slots keys are spread over.
+    spread: u32,
+    /// Rows in the order of their keys, each at or after the slot that its key points to.
+    #[serde(borrow)]
+    table: Cow<'a, [u8]>,
+}
+
+/// Space for one network's sums.
+#[derive(Default)]
+pub(in crate::repair) struct Scratch {
+    pub(in crate::repair) hidden: Vec<f32>,
+    pub(in crate::repair) outputs: Vec<f32>,
+}
+
+impl Network<'_> {
+    #[cfg(feature = "cli")]
+    pub(in crate::repair) fn new(layers: Layers, mut rows: Vec<(u32, &[f32])>) -> Self {
+        rows.sort_unstable_by_key(|(key, _)| *key);
+        let mut network = Self { layers, spread: (rows.len() * 9 / 8) as u32, table: Cow::Owned(Vec::new()) };
+        let mut table = Vec::new();
+        let size = network.row_size();
+        for (key, row) in rows {
+            table.resize(table.len().max(network.home(key) * size), EMPTY_SLOT as u8);
+            let scale = row.iter().fold(f32::MIN_POSITIVE, |largest, weight| largest.max(weight.abs())) / 127.0;
+            table.extend(key.to_le_bytes().into_iter().chain(scale.to_le_bytes()));
+            table.extend(row.iter().map(|weight| (weight / scale).round() as i8 as u8));
+        }
+        network.table = table.into();
+        network
+    }
+
+    pub(in crate::repair) fn into_owned(self) -> Network<'static> {
+        Network { layers: self.layers, spread: self.spread, table: self.table.into_owned().into() }
+    }
+
+    /// Whether the parts of a network from a file fit together, and it has this many outputs.
+    pub(in crate::repair) fn is_sound(&self, outputs: usize) -> bool {
+        let Layers { hidden_bias, weights, output_bias } = &self.layers;
+        (1..=WIDTH_LIMIT).contains(&hidden_bias.len())
+            && hidden_bias.len().is_multiple_of(BLOCK)
+            && output_bias.len() == outputs
+            && weights.len() == hidden_bias.len() * outputs
+            && self.table.len().is_multiple_of(self.row_size())
+    }
+
+    fn row_size(&self) -> usize {
+        ROW_HEADER + self.layers.hidden_bias.len()
+    }
+
+    fn home(&self, key: u32) -> usize {
+        ((u64::from(key) * u64::from(self.spread)) >> 32) as usize
+    }
+
+    #[inline(always)]
+    fn row(&self, key: u32) -> Option<(f32, &[u8])> {
+        let mut offset = self.home(key) * self.row_size();
+        loop {
+            let (stored, rest) = self.table.get(offset..offset + self.row_size())?.split_first_chunk()?;
+            let (scale, weights) = rest.split_first_chunk()?;
+            if u32::from_le_bytes(*stored) >= key {
+                return (u32::from_le_bytes(*stored) == key).then(|| (f32::from_le_bytes(*scale), weights));
+            }
+            offset += self.row_size();
+        }
+    }
+
+    /// The rectified hidden units for some features. Those that the network has no row for are ignored.
+    pub(in crate::repair) fn hidden(&self, features: &[Feature], hidden: &mut Vec<f32>) {
+        sum_rows(self, features, hidden);
+        Layers::rectify(hidden);
+    }
+
+    pub(in crate::repair) fn run<'s>(&self, features: &[Feature], scratch: &'s mut Scratch) -> &'s [f32] {
+        self.hidden(features, &mut scratch.hidden);
+        self.layers.outputs(&scratch.hidden, 0..self.layers.output_bias.len(), &mut scratch.outputs);
+        &scratch.outputs
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
+fn sum_rows(network: &Network<'_>, features: &[Feature], hidden: &mut Vec<f32>) {
+    hidden.clone_from(&network.layers.hidden_bias);
+    // The rows lie far apart. Touching them all first lets the memory fetch them side by side.
+    let touch = |feature: &Feature| {
+        network.table.get(network.home(feature.key) * network.row_size() + network.row_size() / 2).copied()
+    };
+    std::hint::black_box(features.iter().filter_map(touch).fold(0, |all, byte| all ^ byte));
+    for feature in features {
+        if let Some((scale, weights)) = network.row(feature.key) {
+            let factor = scale * feature.value;
+            for (sums, weights) in hidden.as_chunks_mut::<BLOCK>().0.iter_mut().zip(weights.as_chunks::<BLOCK>().0) {
+                let weights = *weights;
+                for lane in 0..BLOCK {
+                    sums[lane] += factor * f32::from(weights[lane] as i8);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fast_exponential_agrees_with_the_standard_one() {
+        for x in (0..7000).map(|step| step as f32 / -100.0) {
+            assert!((exp(x) / x.exp() - 1.0).abs() < 3e-4, "{x}");
+        }
+    }
+}

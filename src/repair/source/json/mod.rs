@@ -1,0 +1,53 @@
+//! JSON's lexer, strict by RFC 8259.
+//!
+//! People and language models break JSON in a few regular ways, often hundreds of times in a file. Those are
+//! mended here, in the one linear pass: quoting, literals, comments, commas, surrounding prose and a cut-off end.
+//! Each rule fires only on text that is not valid. Brackets that do not match are left to the search.
+
+mod scanner;
+mod strings;
+mod structure;
+mod words;
+
+use super::lexer::{Ending, Lexer, Scan};
+use crate::engine::grammar::Symbol;
+use crate::{Error, Grammar, Result};
+
+pub(crate) struct JsonLexer {
+    string: Symbol,
+    number: Symbol,
+    /// In the order of [`LITERALS`].
+    literals: [Symbol; 3],
+    /// In the order of [`PUNCTUATION`].
+    punctuation: [Symbol; 6],
+}
+
+const LITERALS: [&str; 3] = ["true", "false", "null"];
+const PUNCTUATION: &str = "{}[],:";
+
+impl JsonLexer {
+    pub(crate) fn new(grammar: &Grammar) -> Result<Self> {
+        let kind = |name: &str| {
+            grammar.terminal(name).ok_or_else(|| Error::new(format!("the JSON lexer needs the terminal `{name}`")))
+        };
+        let mut lexer = Self {
+            string: kind("STRING")?,
+            number: kind("NUMBER")?,
+            literals: [Symbol(0); 3],
+            punctuation: [Symbol(0); 6],
+        };
+        for (at, literal) in LITERALS.iter().enumerate() {
+            lexer.literals[at] = kind(literal)?;
+        }
+        for at in 0..PUNCTUATION.len() {
+            lexer.punctuation[at] = kind(&PUNCTUATION[at..=at])?;
+        }
+        Ok(lexer)
+    }
+}
+
+impl Lexer for JsonLexer {
+    fn scan(&self, text: &str, ending: Ending) -> Scan {
+        scanner::Scanner::run(self, text, ending)
+    }
+}

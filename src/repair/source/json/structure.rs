@@ -1,0 +1,252 @@
+//! The commas and closing brackets whose place in a JSON text is beyond doubt.
+
+use super::scanner::Scanner;
+use crate::base::edit::{Edit, Mistake};
+use crate::base::lines::{indentation, line_ending};
+use crate::repair::source::lexer::{FOREIGN, Token};
+
+static MISSING_COMMA: Mistake = Mistake::new("missing-comma", 96, "missing `,`");
+static QUOTED_COMMA: Mistake = Mistake::new("quoted-comma", 75, "the comma belongs after the closing quote");
+static QUOTED_COLON: Mistake = Mistake::new("quoted-colon", 75, "a key and its value are in one string");
+static EXTRA_COMMA: Mistake = Mistake::new("extra-comma", 97, "a comma with no value after it");
+static CUT_OFF: Mistake = Mistake::new("cut-off", 90, "the document ends before its brackets close").spanning_lines();
+static SEQUENCE: Mistake =
+    Mistake::new("sequence", 85, "several documents in a row; they need an array").spanning_lines();
+static UNCLOSED_ARRAY: Mistake = Mistake::new("unclosed-array", 92, "missing `]`");
+static UNCLOSED_OBJECT: Mistake = Mistake::new("unclosed-object", 92, "missing `}`");
+static OUTDENTED: Mistake = Mistake::new("outdented", 90, "the indentation shows that a bracket should close here");
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Expecting {
+    #[default]
+    Value,
+    Key,
+    Colon,
+    /// A comma or a closing bracket.
+    Separator,
+}
+
+/// Follows the grammar for as long as the text does.
+#[derive(Default)]
+pub(super) struct Structure {
+    /// Each open bracket's byte and offset.
+    open: Vec<(u8, usize)>,
+    expecting: Expecting,
+    /// A comma that no value has followed yet.
+    comma: Option<Token>,
+    /// The end of each document that another follows without a comma.
+    joints: Vec<usize>,
+    documents: usize,
+    /// Something was met that only the search can mend, so the brackets may mean anything.
+    is_lost: bool,
+}
+
+impl Structure {
+    pub(super) fn is_nested(&self) -> bool {
+        !self.open.is_empty()
+    }
+
+    pub(super) fn in_array(&self) -> bool {
+        self.open.last().is_some_and(|&(bracket, _)| bracket == b'[')
+    }
+
+    pub(super) fn expects_key(&self) -> bool {
+        self.expecting == Expecting::Key
+    }
+
+    /// Whether a value must come next, within brackets.
+    pub(super) fn expects_value(&self) -> bool {
+        self.expecting == Expecting::Value && self.is_nested()
+    }
+
+    pub(super) fn is_finished(&self) -> bool {
+        self.documents > 0 && !self.is_nested() && self.expecting == Expecting::Separator
+    }
+
+    fn after_comma(&self) -> Expecting {
+        if self.is_nested() && !self.in_array() { Expecting::Key } else { Expecting::Value }
+    }
+}
+
+impl Scanner<'_> {
+    /// Takes `token` into account, before it joins the list.
+    pub(super) fn place(&mut self, token: Token) {
+        let is_mark = self.lexer.punctuation.contains(&token.kind);
+        let mark = if is_mark { self.text.as_bytes()[token.start()] } else { 0 };
+        if matches!(mark, 0 | b'{' | b'[') && token.kind != FOREIGN && self.structure.expecting == Expecting::Separator
+        {
+            self.supply_comma(token, mark);
+        }
+        if matches!(mark, b',' | b'}') && self.structure.expecting == Expecting::Colon {
+            self.split_member();
+        }
+        self.supply_closer(token, mark);
+        let structure = &mut self.structure;
+        let flaws = &mut self.scan.flaws;
+        let expecting = structure.expecting;
+        let comma = structure.comma.take();
+        let follows_opener = || {
+            self.scan.tokens.last().is_some_and(|last| structure.open.last().is_some_and(|&(_, at)| at == last.start()))
+        };
+        let is_between_items = comma.is_some() || follows_opener();
+        let (fits, next) = match mark {
+            b',' if is_between_items && structure.is_nested() => {
+                flaws.push(EXTRA_COMMA.replace(token.range(), ""));
+                structure.comma = comma;
+                (true, expecting)
+            }
+            b',' => {
+                structure.comma = Some(token);
+                (
+                    expecting == Expecting::Separator && (structure.is_nested() || structure.documents > 0),
+                    structure.after_comma(),
+                )
+            }
+            b':' => (expecting == Expecting::Colon, Expecting::Value),
+            b'{' | b'[' => {
+                structure.open.push((mark, token.start()));
+                (expecting == Expecting::Value, structure.after_comma())
+            }
+            b'}' | b']' => {
+                flaws.extend(comma.map(|comma| EXTRA_COMMA.replace(comma.range(), "")));
+                // In ASCII each closing bracket is two after its opening one.
+                let matches = structure.open.pop().is_some_and(|(opener, _)| opener + 2 == mark);
+                structure.documents += usize::from(structure.open.is_empty());
+                (matches && (expecting == Expecting::Separator || is_between_items), Expecting::Separator)
+            }
+            _ if expecting == Expecting::Key => (token.kind == self.lexer.string, Expecting::Colon),
+            _ => (
+                expecting == Expecting::Value
+                    && token.kind != FOREIGN
+                    && (structure.is_nested() || structure.documents == 0),
+                Expecting::Separator,
+            ),
+        };
+        structure.is_lost |= !fits;
+        structure.expecting = next;
+    }
+
+    /// A value follows another. That lacks a comma, unless it may as well lack a bracket.
+    fn supply_comma(&mut self, token: Token, mark: u8) {
+        let Some(last) = self.scan.tokens.last().filter(|last| last.kind != FOREIGN) else { return };
+        let is_key = token.kind == self.lexer.string && matches!(self.next_visible(token.end()), Some((_, b':')));
+        let follows_bracket = matches!(self.text.as_bytes()[last.start()], b'}' | b']');
+        if self.structure.is_finished() && mark != 0 {
+            self.structure.joints.push(last.end());
+        } else if is_key || (self.structure.in_array() && (mark == 0 || follows_bracket)) {
+            let is_quoted = is_key && last.range().len() > 3 && self.text[last.range()].ends_with(",\"");
+            self.scan.flaws.push(if is_quoted {
+                QUOTED_COMMA.replace(last.end() - 2..last.end(), "\",")
+            } else {
+                MISSING_COMMA.insert(last.end(), ",")
+            });
+        } else {
+            return;
+        }
+        self.structure.expecting = self.structure.after_comma();
+    }
+
+    /// A key has no value. In `"name: Ada"` it holds one.
+    fn split_member(&mut self) {
+        let Some(key) = self.scan.tokens.last().filter(|key| key.kind == self.lexer.string && !self.structure.is_lost)
+        else {
+            return;
+        };
+        if let Some(colon) = self.text[key.range()].find(": ").map(|at| key.start() + at) {
+            self.scan.flaws.push(QUOTED_COLON.replace(colon..colon + 2, "\": \""));
+            self.structure.expecting = Expecting::Separator;
+        }
+    }
+
+    /// After a comma, a key among the plain values of an array, or an object among the members of an array's object,
+    /// belongs one level up. In an indented document the indentation knows better.
+    fn supply_closer(&mut self, token: Token, mark: u8) {
+        let (Some(_), [.., (outer, _), (inner, opened)]) = (self.structure.comma, &self.structure.open[..]) else {
+            return;
+        };
+        let [.., last, _] = self.scan.tokens[..] else { return };
+        let is_key = || token.kind == self.lexer.string && matches!(self.next_visible(token.end()), Some((_, b':')));
+        let fix = match (outer, inner, mark) {
+            (b'{', b'[', 0) if !self.lexer.punctuation.contains(&last.kind) && is_key() => {
+                UNCLOSED_ARRAY.insert(last.end(), "]")
+            }
+            (b'[', b'{', b'{') => UNCLOSED_OBJECT.insert(last.end(), "}"),
+            _ => return,
+        };
+        if !self.structure.is_lost && !self.text[opened + 1..].starts_with(['\n', '\r']) {
+            self.scan.flaws.push(fix);
+            self.structure.open.pop();
+            self.structure.expecting = self.structure.after_comma();
+        }
+    }
+
+    /// Finishes a text that was sound up to its end.
+    pub(super) fn finish(&mut self) {
+        let structure = &self.structure;
+        let flaws = &mut self.scan.flaws;
+        let (Some(first), Some(last)) = (self.scan.tokens.first(), self.scan.tokens.last()) else { return };
+        let is_unsound = structure.is_lost || structure.is_nested();
+        if let Some(closers) = is_unsound.then(|| close_by_indentation(self.text, &self.scan.tokens)).flatten() {
+            // A bracket goes before a comma that is supplied at the same place.
+            flaws.retain(|flaw| flaw.mistake != Some(&UNCLOSED_ARRAY) && flaw.mistake != Some(&UNCLOSED_OBJECT));
+            flaws.splice(..0, closers);
+            return;
+        }
+        if structure.is_lost {
+            return;
+        }
+        flaws.extend(structure.comma.map(|comma| EXTRA_COMMA.replace(comma.range(), "")));
+        let value = match structure.expecting {
+            Expecting::Colon => ": null",
+            Expecting::Value if structure.is_nested() && !structure.in_array() => " null",
+            _ => "",
+        };
+        let mut closers = value.to_owned();
+        // A file's size bounds its output: only the innermost brackets get lines of their own.
+        for (depth, &(opener, at)) in structure.open.iter().rev().enumerate() {
+            if depth < 100 && self.text[at + 1..].starts_with(['\n', '\r']) {
+                closers.extend([line_ending(self.text), indentation(self.text, at)]);
+            }
+            closers.push(char::from(opener + 2));
+        }
+        if structure.is_nested() {
+            flaws.push(Edit { placeholder: !value.is_empty(), ..CUT_OFF.insert(last.end(), closers) });
+        }
+        if structure.documents + usize::from(structure.is_nested()) > 1 {
+            flaws.extend(structure.joints.iter().map(|&end| SEQUENCE.insert(end, ",")));
+            flaws.extend([SEQUENCE.insert(first.start(), "["), SEQUENCE.insert(last.end(), "]")]);
+        }
+    }
+}
+
+/// In an indented document, closes each bracket before the first line that is no deeper than its own. `None` if
+/// the indentation shows nothing missing, or is not regular enough to go by.
+fn close_by_indentation(text: &str, tokens: &[Token]) -> Option<Vec<Edit>> {
+    // Each open bracket's closer, and its line's margin if it ends that line and a deeper one follows.
+    let mut open = Vec::<(u8, Option<&str>)>::new();
+    let mut edits = Vec::new();
+    for (at, token) in tokens.iter().enumerate() {
+        let mark = text.as_bytes()[token.start()];
+        let gap = &text[at.checked_sub(1).map_or(0, |last| tokens[last].end())..token.start()];
+        if let Some(line_break) = gap.rfind('\n').filter(|_| at > 0) {
+            let margin = gap.len() - line_break - 1;
+            let before = text.as_bytes()[tokens[at - 1].start()];
+            if let (b'{' | b'[', Some((_, own))) = (before, open.last_mut()) {
+                *own = Some(indentation(text, tokens[at - 1].start())).filter(|own| own.len() < margin);
+            }
+            let place = tokens[at - 1 - usize::from(before == b',' && at > 1)].end();
+            while let Some(&(closer, Some(own))) = open.last()
+                && (margin < own.len() || (margin == own.len() && mark != closer))
+            {
+                edits.push(OUTDENTED.insert(place, format!("{}{own}{}", line_ending(text), char::from(closer))));
+                open.pop();
+            }
+        }
+        match mark {
+            b'{' | b'[' => open.push((mark + 2, None)),
+            b'}' | b']' if open.pop()?.0 != mark => return None,
+            _ => {}
+        }
+    }
+    (!edits.is_empty() && open.is_empty()).then_some(edits)
+}

@@ -1,0 +1,105 @@
+//! Python's lexer.
+//!
+//! It works in two passes. [`scanner`] cuts the visible tokens and notes which start a line; [`layout`] decides
+//! which of those lines start a statement, and adds NEWLINE, INDENT and DEDENT. Where brackets are unbalanced that
+//! decision is in doubt, and each answer is a reading.
+
+mod layout;
+mod numbers;
+mod quotes;
+mod rewrites;
+mod scanner;
+mod strings;
+
+use rustc_hash::FxHashMap;
+
+use super::lexer::{Ending, Lexer, Scan, Token};
+use crate::base::edit::Edit;
+use crate::engine::grammar::Symbol;
+use crate::{Error, Grammar, Result};
+use scanner::Scanner;
+
+const SOFT_KEYWORDS: [&str; 3] = ["match", "case", "type"];
+
+pub(crate) struct PythonLexer {
+    keywords: FxHashMap<Box<[u8]>, Symbol>,
+    /// By first byte, longest first.
+    operators: Vec<Vec<(Box<[u8]>, Symbol)>>,
+    name: Symbol,
+    number: Symbol,
+    string: Symbol,
+    bytes: Symbol,
+    /// The pieces of an f-string round its fields: start, middle and end.
+    formatted: [Symbol; 3],
+    newline: Symbol,
+    indent: Symbol,
+    dedent: Symbol,
+    /// In the order of [`SOFT_KEYWORDS`].
+    soft: [Symbol; 3],
+}
+
+impl PythonLexer {
+    pub(crate) fn new(grammar: &Grammar) -> Result<Self> {
+        let kind = |name: &str| {
+            grammar.terminal(name).ok_or_else(|| Error::new(format!("the Python lexer needs the terminal `{name}`")))
+        };
+        let mut keywords = FxHashMap::default();
+        let mut operators = vec![Vec::new(); 128];
+        for terminal in grammar.terminals() {
+            let name = grammar.name(terminal);
+            if name.starts_with(|c: char| c.is_ascii_punctuation()) {
+                let sharing: &mut Vec<(Box<[u8]>, _)> = &mut operators[usize::from(name.as_bytes()[0])];
+                sharing.insert(
+                    sharing.partition_point(|(other, _)| other.len() > name.len()),
+                    (name.as_bytes().into(), terminal),
+                );
+            } else if name.contains(|c: char| c.is_ascii_lowercase()) && !SOFT_KEYWORDS.contains(&name) {
+                keywords.insert(name.as_bytes().into(), terminal);
+            }
+        }
+        Ok(Self {
+            keywords,
+            operators,
+            name: kind("NAME")?,
+            number: kind("NUMBER")?,
+            string: kind("STRING")?,
+            bytes: kind("BYTES")?,
+            formatted: [kind("FSTRING_START")?, kind("FSTRING_MIDDLE")?, kind("FSTRING_END")?],
+            newline: kind("NEWLINE")?,
+            indent: kind("INDENT")?,
+            dedent: kind("DEDENT")?,
+            soft: [kind(SOFT_KEYWORDS[0])?, kind(SOFT_KEYWORDS[1])?, kind(SOFT_KEYWORDS[2])?],
+        })
+    }
+}
+
+impl Lexer for PythonLexer {
+    fn scan(&self, text: &str, ending: Ending) -> Scan {
+        let scanned = Scanner::run(self, text);
+        layout::lay_out(&scanned, &layout::by_brackets(&scanned), ending)
+    }
+
+    fn readings(&self, text: &str, ending: Ending) -> Vec<Scan> {
+        let scanned = Scanner::run(self, text);
+        layout::doubtful(&scanned).iter().map(|starts| layout::lay_out(&scanned, starts, ending)).collect()
+    }
+
+    fn rewrites(&self, text: &str, tokens: &[Token], error: usize) -> Vec<Vec<Edit>> {
+        let mut rewrites = rewrites::all(self, text, tokens, error);
+        rewrites.extend(quotes::all(self, text, tokens, error));
+        rewrites
+    }
+
+    /// PEP 263: a comment on one of the first two lines.
+    #[cfg(feature = "cli")]
+    fn declared_encoding<'a>(&self, bytes: &'a [u8]) -> Option<&'a str> {
+        let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
+        let lines = bytes.split(|&byte| byte == b'\n').take(2).map(<[u8]>::trim_ascii);
+        lines.take_while(|line| line.is_empty() || line[0] == b'#').find_map(|line| {
+            let at = line.windows(7).position(|word| word == b"coding:" || word == b"coding=")?;
+            let rest = line[at + 7..].trim_ascii_start();
+            let length = rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(byte)).count();
+            std::str::from_utf8(&rest[..length]).ok().filter(|name| !name.is_empty())
+        })
+    }
+}

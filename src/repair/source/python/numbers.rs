@@ -1,0 +1,81 @@
+//! Python's numbers.
+
+use super::scanner::{Scanner, is_word_byte};
+use crate::base::edit::Mistake;
+use crate::repair::source::lexer::FOREIGN;
+
+static LEADING_ZERO: Mistake = Mistake::new("leading-zero", 85, "a decimal number may not start with 0");
+static OCTAL: Mistake = Mistake::new("python2-octal", 85, "an octal number starts with `0o`");
+static LONG: Mistake = Mistake::new("python2-long", 95, "the suffix `L` is Python 2");
+static UNDERSCORE: Mistake = Mistake::new("number-underscore", 85, "`_` in a number must stand between two digits");
+
+impl Scanner<'_> {
+    /// Steps over digits with single underscores between them, and says whether there were any.
+    fn digits(&mut self, radix: u32) -> bool {
+        let start = self.at;
+        let is_digit = |byte: u8| char::from(byte).is_digit(radix);
+        loop {
+            let underscores = self.text.as_bytes()[self.at..].iter().take_while(|&&byte| byte == b'_').count();
+            let may_lead = self.at > start || radix != 10;
+            if !is_digit(self.byte(self.at + underscores)) || (underscores > 0 && !may_lead) {
+                return self.at > start;
+            }
+            if underscores > 1 {
+                self.flaws.push(UNDERSCORE.replace(self.at + 1..self.at + underscores, ""));
+            }
+            self.at += underscores + 1;
+        }
+    }
+
+    /// Letters after a number, as in `1st` and `2x`, are left to be a name of their own: that way a repair can
+    /// drop either part or put an operator between them.
+    pub(super) fn number(&mut self) {
+        let start = self.at;
+        let radix = match (self.byte(start), self.byte(start + 1).to_ascii_lowercase()) {
+            (b'0', b'x') => 16,
+            (b'0', b'o') => 8,
+            (b'0', b'b') => 2,
+            _ => 10,
+        };
+        if radix == 10 {
+            self.decimal();
+        } else {
+            self.at += 2;
+            if !self.digits(radix) || self.byte(self.at).is_ascii_digit() {
+                self.at += self.text[self.at..].bytes().take_while(|&byte| is_word_byte(byte)).count();
+                return self.push(FOREIGN, start);
+            }
+        }
+        let suffix = self.byte(self.at);
+        if matches!(suffix, b'L' | b'l' | b'_') && !is_word_byte(self.byte(self.at + 1)) {
+            self.flaws.push(if suffix == b'_' { &UNDERSCORE } else { &LONG }.replace(self.at..self.at + 1, ""));
+            self.at += 1;
+        }
+        self.push(self.lexer.number, start);
+    }
+
+    fn decimal(&mut self) {
+        let start = self.at;
+        self.digits(10);
+        let whole = &self.text[start..self.at];
+        if self.byte(self.at) == b'.' {
+            self.at += 1;
+            self.digits(10);
+        }
+        let sign = usize::from(matches!(self.byte(self.at + 1), b'+' | b'-'));
+        if matches!(self.byte(self.at), b'e' | b'E') && self.byte(self.at + 1 + sign).is_ascii_digit() {
+            self.at += 1 + sign;
+            self.digits(10);
+        }
+        self.at += usize::from(matches!(self.byte(self.at), b'j' | b'J'));
+        let significant = whole.trim_start_matches(['0', '_']);
+        if self.at == start + whole.len() && !significant.is_empty() && significant.len() < whole.len() {
+            // Three or four octal digits after one zero are nearly always a file mode.
+            let is_mode = whole.len() == significant.len() + 1
+                && (3..=4).contains(&significant.len())
+                && !whole.contains(['8', '9']);
+            let zeros = start..self.at - significant.len();
+            self.flaws.push(if is_mode { OCTAL.replace(zeros, "0o") } else { LEADING_ZERO.replace(zeros, "") });
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! Python's strings. The fields of an f-string are cut into ordinary tokens, so that the grammar checks them and
+//! repairs can reach into them.
+
+use std::ops::Range;
+
+use super::scanner::{Scanner, is_word_byte};
+use crate::base::edit::Mistake;
+use crate::base::lines::line_end;
+use crate::repair::source::lexer::{FOREIGN, Token, straight_quote};
+
+static CURLY: Mistake = Mistake::new("curly-quotes", 97, "curly quotes do not make a string");
+static UNICODE_RAW: Mistake = Mistake::new("python2-ur", 90, "the prefix `ur` is Python 2");
+static ESCAPE: Mistake = Mistake::new("bad-escape", 90, "this backslash starts an escape that is not complete");
+static NOT_ASCII: Mistake = Mistake::new("bytes-not-ascii", 80, "a bytes literal may hold only ASCII");
+static BRACE: Mistake = Mistake::new("f-string-brace", 70, "an unbalanced brace in an f-string");
+static FIELD: Mistake = Mistake::new("f-string-field", 30, "a field of this f-string is malformed");
+
+/// CPython's limit on f-strings within f-strings.
+const FIELD_LIMIT: usize = 150;
+/// How far a field may reach before its closing brace is taken to be missing.
+const FIELD_LENGTH_LIMIT: usize = 10_000;
+
+pub(super) fn is_prefix(word: &[u8]) -> bool {
+    ["r", "u", "b", "f", "br", "rb", "fr", "rf", "ur"].iter().any(|prefix| word.eq_ignore_ascii_case(prefix.as_bytes()))
+}
+
+/// How a literal opens.
+#[derive(Clone, Copy)]
+struct Opening<'a> {
+    start: usize,
+    quotes: &'a [u8],
+    is_raw: bool,
+    is_bytes: bool,
+}
+
+/// An f-string that cannot be cut into pieces and fields.
+struct Malformed;
+
+impl<'a> Scanner<'a> {
+    /// Cuts a literal whose prefix starts at `start`; `self.at` is at its quote.
+    pub(super) fn string(&mut self, start: usize) {
+        let prefix = &self.text[start..self.at];
+        let rest = &self.text.as_bytes()[self.at..];
+        let has = |letter: u8| prefix.bytes().any(|byte| byte.to_ascii_lowercase() == letter);
+        let quotes = &rest[..if rest.len() >= 3 && rest[1] == rest[0] && rest[2] == rest[0] { 3 } else { 1 }];
+        let opening = Opening { start, quotes, is_raw: has(b'r'), is_bytes: has(b'b') };
+        if has(b'u') && has(b'r') {
+            self.flaws.push(UNICODE_RAW.replace(start..start + 1, ""));
+        }
+        self.at += quotes.len();
+        let body = self.at;
+        let before = (self.tokens.len(), self.flaws.len(), self.balance, self.fields);
+        if has(b'f') {
+            let mut piece = start;
+            if self.fields < FIELD_LIMIT && self.formatted(opening, &mut piece, false).is_ok() {
+                return self.push(if piece == start { self.lexer.string } else { self.lexer.formatted[2] }, piece);
+            }
+            self.tokens.truncate(before.0);
+            self.flaws.truncate(before.1);
+            self.at = body;
+            self.balance = before.2;
+            self.fields = before.3;
+        }
+        if (has(b'f') && self.fields > 0) || self.plain(opening).is_err() {
+            // A lone quote is a token of its own, so that a repair can drop it. Three hide the rest of the file.
+            self.flaws.truncate(before.1);
+            self.at = if quotes.len() == 3 { self.text.len() } else { body };
+            return self.push(FOREIGN, start);
+        }
+        if has(b'f') {
+            self.mend_braces(start, body..self.at - quotes.len());
+        }
+        self.push(if opening.is_bytes { self.lexer.bytes } else { self.lexer.string }, start);
+    }
+
+    /// Steps over the closing quotes if they are next, and otherwise over one character or escape.
+    #[inline]
+    fn closes(&mut self, opening: Opening<'_>) -> Result<bool, Malformed> {
+        let rest = &self.text.as_bytes()[self.at..];
+        match *rest.first().ok_or(Malformed)? {
+            b'\\' => self.escape(opening),
+            b'\n' | b'\r' if opening.quotes.len() == 1 => return Err(Malformed),
+            b'"' | b'\'' if rest.starts_with(opening.quotes) => {
+                self.at += opening.quotes.len();
+                return Ok(true);
+            }
+            0xC0.. if opening.is_bytes => {
+                let length = 1 + rest[1..].iter().take_while(|&&byte| byte & 0xC0 == 0x80).count();
+                self.flaws
+                    .push(NOT_ASCII.replace(self.at..self.at + length, rest[..length].escape_ascii().to_string()));
+                self.at += length;
+            }
+            _ => self.at += 1,
+        }
+        Ok(false)
+    }
+
+    fn plain(&mut self, opening: Opening<'_>) -> Result<(), Malformed> {
+        let is_ordinary = |byte: &&u8| !matches!(byte, b'\\' | b'\n' | b'\r' | b'"' | b'\'' | 0xC0..);
+        loop {
+            self.at += self.text.as_bytes()[self.at..].iter().take_while(is_ordinary).count();
+            if self.closes(opening)? {
+                return Ok(());
+            }
+        }
+    }
+
+    fn escape(&mut self, opening: Opening<'_>) {
+        let backslash = self.at;
+        let rest = &self.text[self.at + 1..];
+        let hex = |digits: usize| {
+            let digits = rest.get(1..=digits).filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()))?;
+            (u32::from_str_radix(digits, 16).ok()? <= 0x10_FFFF).then_some(1)
+        };
+        let length = match rest.bytes().next() {
+            // A brace keeps its meaning in an f-string, and a wide character is checked on its own.
+            None | Some(b'{' | b'}' | 0x80..) => Some(0),
+            Some(b'\r') if rest.starts_with("\r\n") => Some(2),
+            Some(b'x') if !opening.is_raw => hex(2),
+            _ if opening.is_raw || opening.is_bytes => Some(1),
+            Some(b'u') => hex(4),
+            Some(b'U') => hex(8),
+            Some(b'N') => rest.strip_prefix("N{").and_then(|name| {
+                let length =
+                    name.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b" -".contains(byte)).count();
+                (length > 0 && name[length..].starts_with('}')).then_some(length + 3)
+            }),
+            _ => Some(1),
+        };
+        self.at += 1 + length.unwrap_or(1);
+        if length.is_none() {
+            // In a Windows path every backslash is meant as itself.
+            let opened = &self.text.as_bytes()[opening.start..=backslash];
+            let is_path = opened[0] == opening.quotes[0] && opened.get(2..4) == Some(b":\\");
+            let fix = if is_path { ESCAPE.insert(opening.start, "r") } else { ESCAPE.insert(backslash, "\\") };
+            if self.flaws.last() != Some(&fix) {
+                self.flaws.push(fix);
+            }
+        }
+    }
+
+    /// Reads on to the closing quotes, or, `in_format`, to the brace that ends a format specification. `piece` is
+    /// where the text that is not yet a token began.
+    fn formatted(&mut self, opening: Opening<'_>, piece: &mut usize, in_format: bool) -> Result<(), Malformed> {
+        loop {
+            match self.byte(self.at) {
+                brace @ (b'{' | b'}') if !in_format && self.byte(self.at + 1) == brace => self.at += 2,
+                b'{' => crate::base::stack::deeper(|| self.field(opening, piece))?,
+                b'}' => return if in_format { Ok(()) } else { Err(Malformed) },
+                _ if self.closes(opening)? => return if in_format { Err(Malformed) } else { Ok(()) },
+                _ => {}
+            }
+        }
+    }
+
+    fn field(&mut self, opening: Opening<'_>, piece: &mut usize) -> Result<(), Malformed> {
+        self.at += 1;
+        self.push(self.lexer.formatted[usize::from(*piece != opening.start)], *piece);
+        let first = self.tokens.len();
+        let balance = self.balance;
+        let limit = self.at + FIELD_LENGTH_LIMIT;
+        let mut braces = 0;
+        self.fields += 1;
+        loop {
+            self.skip_trivia();
+            let next = self.byte(self.at);
+            let after = self.byte(self.at + 1);
+            let at_top = self.balance <= balance;
+            if (next == b'}' && braces == 0) || (at_top && (next == b':' || (b"!=".contains(&next) && after != b'='))) {
+                break;
+            }
+            if self.at >= self.text.len().min(limit) {
+                return Err(Malformed);
+            }
+            braces += i32::from(next == b'{') - i32::from(next == b'}');
+            self.token();
+            if self.tokens.last().is_some_and(|token| token.kind == FOREIGN) {
+                return Err(Malformed);
+            }
+        }
+        *piece = self.at;
+        self.balance = balance;
+        if self.byte(self.at) == b'=' {
+            self.at += 1;
+            self.skip_trivia();
+        }
+        if self.byte(self.at) == b'!' && b"rsa".contains(&self.byte(self.at + 1)) {
+            self.at += 2;
+            self.skip_trivia();
+        }
+        if self.byte(self.at) == b':' && self.fields < FIELD_LIMIT {
+            self.at += 1;
+            self.formatted(opening, piece, true)?;
+        }
+        if self.byte(self.at) != b'}' || self.tokens.len() == first {
+            return Err(Malformed);
+        }
+        self.at += 1;
+        self.fields -= 1;
+        Ok(())
+    }
+
+    /// Closes a field that was left open after a name, and doubles any other brace that has no partner.
+    fn mend_braces(&mut self, start: usize, body: Range<usize>) {
+        let bytes = &self.text.as_bytes()[..body.end];
+        let known = self.flaws.len();
+        let mut at = body.start;
+        while at < body.end {
+            let brace = bytes[at];
+            let rest = &bytes[at + 1..];
+            let next_brace = || rest.iter().position(|byte| b"{}".contains(byte)).map(|length| (length, rest[length]));
+            at += 1;
+            match brace {
+                b'{' | b'}' if rest.first() == Some(&brace) => at += 1,
+                b'{' => match (
+                    next_brace(),
+                    rest.iter().take_while(|&&byte| is_word_byte(byte) || b".[]()".contains(&byte)).count(),
+                ) {
+                    (Some((length @ 1.., b'}')), _) => at += length + 1,
+                    (_, 0) => self.flaws.push(BRACE.insert(at, "{")),
+                    (_, name) => self.flaws.push(BRACE.insert(at + name, "}")),
+                },
+                b'}' => self.flaws.push(BRACE.insert(at, "}")),
+                _ => {}
+            }
+        }
+        if self.flaws.len() == known {
+            let letter = start + usize::from(!bytes[start].eq_ignore_ascii_case(&b'f'));
+            self.flaws.push(FIELD.replace(letter..letter + 1, ""));
+        }
+    }
+
+    /// Cuts a string that opens with the curly quote `first`, if one closes it on the same line.
+    pub(super) fn curly_string(&mut self, first: char) -> bool {
+        let start = self.at;
+        let body = self.at + first.len_utf8();
+        let line = &self.text[body..line_end(self.text, body)];
+        let straight = straight_quote(first).unwrap_or('"');
+        let closes = |&(at, c): &(usize, char)| {
+            // An apostrophe has a letter after it.
+            (c == straight || straight_quote(c) == Some(straight))
+                && (straight == '"' || !line[at + c.len_utf8()..].starts_with(char::is_alphabetic))
+        };
+        let Some((length, last)) = line.char_indices().find(closes) else { return false };
+        self.at = body + length + last.len_utf8();
+        self.flaws.push(CURLY.replace(start..body, straight));
+        if last != straight {
+            self.flaws.push(CURLY.replace(body + length..self.at, straight));
+        }
+        self.tokens.push(Token::new(self.lexer.string, start..self.at));
+        true
+    }
+}
