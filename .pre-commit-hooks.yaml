@@ -3,12 +3,14 @@
   description: Report syntax errors, with suggested repairs.
   entry: gramend fix
   language: rust
-  types_or: [python, pyi, json]
+  types_or: [python, pyi, json, json5]
+  exclude_types: [pdbrc]
   require_serial: true
 - id: gramend-write
   name: gramend (write)
-  description: Apply the repairs that are nearly certain.
-  entry: gramend fix --write --min-confidence 0.9
+  description: Apply the repairs that are safe.
+  entry: gramend fix --write --safe
   language: rust
-  types_or: [python, pyi, json]
+  types_or: [python, pyi, json, json5]
+  exclude_types: [pdbrc]
   require_serial: true

@@ -14,11 +14,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for folder in folders.iter().filter(|folder| folder.join("language.toml").exists()) {
         let [manifest, grammar, model] =
             ["language.toml", "grammar.lark", "repair.model"].map(|name| folder.join(name));
-        let model = if model.exists() { format!("Some(include_bytes!({model:?}))") } else { "None".to_owned() };
-        writeln!(
-            list,
-            "Files {{ manifest: include_str!({manifest:?}), grammar: include_str!({grammar:?}), model: {model} }},"
-        )?;
+        let embedded = |path: PathBuf, include: &str| {
+            if path.exists() { format!("Some({include}!({path:?}))") } else { "None".to_owned() }
+        };
+        let grammar = embedded(grammar, "include_str");
+        let model = embedded(model, "include_bytes");
+        writeln!(list, "Files {{ manifest: include_str!({manifest:?}), grammar: {grammar}, model: {model} }},")?;
     }
     fs::write(Path::new(&env::var("OUT_DIR")?).join("languages.rs"), list + "]")?;
     Ok(())

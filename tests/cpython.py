@@ -18,6 +18,7 @@ from pathlib import Path
 warnings.simplefilter("ignore")
 GRAMEND = sys.argv[1]
 CASES, SEED = (int(value) for value in (sys.argv[2:] + ["4000", "1"][len(sys.argv) - 2 :]))
+VERSION = f"{sys.version_info.major}.{sys.version_info.minor}"
 WORD = re.compile(r"\w+|\*\*|[-+*/:=!<>]=|->|\n *|\S")
 EXTRA = (
     "( ) [ ] { } , : = * ** / . not in if else for as lambda yield await del := ; 1 x ' \" @ - async b'' f'{'".split()
@@ -33,7 +34,8 @@ def parses(source, version=None):
 
 def answers(command, texts):
     lines = "".join(json.dumps({"input": text}) + "\n" for text in texts)
-    run = subprocess.run([GRAMEND, command, "--lang", "python", "--batch"], input=lines.encode(), capture_output=True)
+    call = [GRAMEND, command, "--lang", "python", "--python-version", VERSION, "--batch"]
+    run = subprocess.run(call, input=lines.encode(), capture_output=True)
     reports = [json.loads(line) for line in run.stdout.splitlines()]
     assert len(reports) == len(texts), run.stderr.decode()
     return reports
@@ -88,11 +90,12 @@ def main():
     for report in answers("fix", broken):
         failures += [("suggested", r["text"]) for r in report["results"] if not parses(r["text"], (3, 8))]
 
-    if not diff_applies(b"\xef\xbb\xbfx = 1\r\nprint(x", b"\xef\xbb\xbfx = 1\r\nprint(x)"):
-        failures.append(("patch", "a b.py"))
+    for head, tail in [(b"\xef\xbb\xbfx = 1\r\n", b""), (b"x = 1\r", b"\r")]:
+        if not diff_applies(head + b"print(x" + tail, head + b"print(x)" + tail):
+            failures.append(("patch", head))
     for failure in failures[:40]:
         print(*map(repr, failure))
-    print(f"{len(sources) + len(texts) + len(broken) + 1 - len(failures)} passed, {len(failures)} failed")
+    print(f"{len(sources) + len(texts) + len(broken) + 2 - len(failures)} passed, {len(failures)} failed")
     sys.exit(bool(failures))
 
 

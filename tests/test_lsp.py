@@ -12,7 +12,8 @@ pytestmark = pytest.mark.asyncio
 
 @pytest_lsp.fixture(config=pytest_lsp.ClientServerConfig(server_command=[os.environ["GRAMEND"], "lsp"]))
 async def client(lsp_client: pytest_lsp.LanguageClient):
-    await lsp_client.initialize_session(types.InitializeParams(capabilities=types.ClientCapabilities()))
+    capabilities = pytest_lsp.client_capabilities("visual-studio-code")
+    await lsp_client.initialize_session(types.InitializeParams(capabilities=capabilities))
     yield
     await lsp_client.shutdown_session()
 

@@ -5,10 +5,28 @@
 
 use crate::{Error, Result};
 
+/// How much of a file is looked at to see whether it is UTF-16, and whether it is binary.
+const UTF16_SAMPLE: usize = 512;
+const BINARY_SAMPLE: usize = 8192;
+/// A file is binary if it has more control characters than this, and they are over one in so many of its bytes.
+const STRAY_CONTROLS: usize = 4;
+const BYTES_PER_CONTROL: usize = 20;
+const FIRST_UPPER_BYTE: u8 = 0x80;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Charset {
+    Web(&'static encoding_rs::Encoding),
+    /// ASCII, and a character for each higher byte; U+FFFD where that has none.
+    Table {
+        name: &'static str,
+        upper_half: Vec<char>,
+    },
+}
+
 /// How a file's text was stored, so that it can be stored the same way again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Encoding {
-    charset: &'static encoding_rs::Encoding,
+    charset: Charset,
     has_mark: bool,
     is_guess: bool,
 }
@@ -18,38 +36,99 @@ pub(crate) struct Encoding {
 pub(crate) struct Decoded {
     pub(crate) text: String,
     pub(crate) encoding: Encoding,
+    /// Where and why the file's own language would refuse it, although it could be read.
+    pub(crate) objection: Option<(usize, String)>,
 }
 
 /// Decodes a file. `declared` is the encoding that the file names for itself, if its format has a way to.
-pub(crate) fn decode(bytes: &[u8], declared: Option<&str>) -> Result<Decoded> {
+pub(crate) fn decode(bytes: &[u8], declared: Option<Charset>) -> Result<Decoded> {
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(Error::new("the file is UTF-32, which is not supported; save it as UTF-8"));
     }
     let known = |charset| Encoding { charset, has_mark: false, is_guess: false };
-    let (encoding, body) = if let Some((charset, mark)) = encoding_rs::Encoding::for_bom(bytes) {
-        // Python takes no other spelling beside a mark.
-        if let Some(label) = declared.filter(|label| !label.to_ascii_lowercase().replace('_', "-").starts_with("utf-8"))
-        {
-            return Err(Error::new(format!("the file has a byte-order mark, but declares the encoding `{label}`")));
+    let mut body = bytes;
+    let encoding = if let Some((charset, mark)) = encoding_rs::Encoding::for_bom(bytes) {
+        if let Some(other) = declared.filter(|declared| *declared != Charset::Web(encoding_rs::UTF_8)) {
+            let name = other.name();
+            return Err(Error::new(format!("the file has a byte-order mark, but declares the encoding `{name}`")));
         }
-        (Encoding { has_mark: true, ..known(charset) }, &bytes[mark..])
+        body = &bytes[mark..];
+        Encoding { has_mark: true, ..known(Charset::Web(charset)) }
     } else if let Some(charset) = unmarked_utf16(bytes) {
-        (known(charset), bytes)
+        known(Charset::Web(charset))
+    } else if let Some(charset) = declared {
+        known(charset)
     } else if looks_binary(bytes) {
         return Err(Error::new("this is a binary file, not text"));
-    } else if let Some(label) = declared.filter(|label| !bytes.is_ascii() || !extends_ascii(label)) {
-        (known(charset_named(label)?), bytes)
     } else if std::str::from_utf8(bytes).is_ok() {
-        (known(encoding_rs::UTF_8), bytes)
+        known(Charset::Web(encoding_rs::UTF_8))
     } else {
-        (Encoding { is_guess: true, ..known(encoding_rs::WINDOWS_1252) }, bytes)
+        Encoding { is_guess: true, ..known(Charset::Web(encoding_rs::WINDOWS_1252)) }
     };
-    let (text, malformed) = encoding.charset.decode_without_bom_handling(body);
-    if malformed {
-        let at = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
-        return Err(Error::new(format!("these bytes are not valid {}", encoding.name())).at_offset(&text, at));
+    Ok(Decoded { text: encoding.charset.read(body)?, encoding, objection: None })
+}
+
+impl Charset {
+    /// The encoding that the web knows by this label.
+    pub(crate) fn labelled(label: &str) -> Result<Self> {
+        match encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()) {
+            // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
+            Some(charset) => Ok(Self::Web(charset.output_encoding())),
+            None => Err(Error::new(format!("the file declares the encoding `{label}`, which is not supported"))),
+        }
     }
-    Ok(Decoded { text: text.into_owned(), encoding })
+
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Web(charset) => charset.name(),
+            Self::Table { name, .. } => name,
+        }
+    }
+
+    fn read(&self, bytes: &[u8]) -> Result<String> {
+        let (text, is_malformed) = match self {
+            Self::Web(charset) => {
+                let (text, is_malformed) = charset.decode_without_bom_handling(bytes);
+                (text.into_owned(), is_malformed)
+            }
+            Self::Table { upper_half, .. } => {
+                let character = |&byte: &u8| match byte.checked_sub(FIRST_UPPER_BYTE) {
+                    Some(index) => upper_half[usize::from(index)],
+                    None => char::from(byte),
+                };
+                let text: String = bytes.iter().map(character).collect();
+                let is_malformed = text.contains(char::REPLACEMENT_CHARACTER);
+                (text, is_malformed)
+            }
+        };
+        if is_malformed {
+            let at = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
+            return Err(Error::new(format!("these bytes are not valid {}", self.name())).at_offset(&text, at));
+        }
+        Ok(text)
+    }
+
+    /// `None` if some character has no bytes.
+    fn write(&self, text: &str) -> Option<Vec<u8>> {
+        match self {
+            Self::Web(charset) if *charset == encoding_rs::UTF_16LE => {
+                Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect())
+            }
+            Self::Web(charset) if *charset == encoding_rs::UTF_16BE => {
+                Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect())
+            }
+            Self::Web(charset) => {
+                let (bytes, _, has_gaps) = charset.encode(text);
+                (!has_gaps).then(|| bytes.into_owned())
+            }
+            Self::Table { upper_half, .. } => {
+                let upper_byte = |c: char| {
+                    upper_half.iter().position(|&other| other == c).map(|index| FIRST_UPPER_BYTE + index as u8)
+                };
+                text.chars().map(|c| if c.is_ascii() { Some(c as u8) } else { upper_byte(c) }).collect()
+            }
+        }
+    }
 }
 
 impl Encoding {
@@ -62,53 +141,46 @@ impl Encoding {
         self.is_guess
     }
 
+    pub(crate) fn is_utf16(&self) -> bool {
+        [encoding_rs::UTF_16LE, encoding_rs::UTF_16BE].map(Charset::Web).contains(&self.charset)
+    }
+
     /// The bytes of a file that holds `text` in this encoding.
     pub(crate) fn encode(&self, text: &str) -> Result<Vec<u8>> {
         let marked = if self.has_mark { format!("\u{FEFF}{text}") } else { text.to_owned() };
-        if self.charset == encoding_rs::UTF_16LE {
-            return Ok(marked.encode_utf16().flat_map(u16::to_le_bytes).collect());
-        }
-        if self.charset == encoding_rs::UTF_16BE {
-            return Ok(marked.encode_utf16().flat_map(u16::to_be_bytes).collect());
-        }
-        match self.charset.encode(&marked) {
-            (bytes, _, false) => Ok(bytes.into_owned()),
-            _ => Err(Error::new(format!("the text has a character that {} cannot hold", self.name()))),
-        }
+        let unwritable = || Error::new(format!("the text has a character that {} cannot hold", self.name()));
+        self.charset.write(&marked).ok_or_else(unwritable)
     }
 }
 
-/// Whether a label is of a known family, in which an ASCII file reads the same whether or not it is supported here.
-fn extends_ascii(label: &str) -> bool {
-    const FAMILIES: [&str; 12] =
-        ["ascii", "us", "cp", "ibm", "iso", "latin", "mac", "euc", "koi", "shift", "big5", "utf"];
-    FAMILIES.iter().any(|family| label.to_ascii_lowercase().starts_with(family))
-}
-
-/// Accepts the spellings of Python (`latin_1`, `utf-8-sig`, `cp932`) beside those of the web.
-fn charset_named(label: &str) -> Result<&'static encoding_rs::Encoding> {
-    let hyphened = label.to_ascii_lowercase().replace('_', "-");
-    let alias = match hyphened.as_str() {
-        name if name.starts_with("utf-8") => "utf-8",
-        name if name.starts_with("latin-1") || name == "iso-latin-1" => "latin1",
-        "cp932" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
-        "cp950" => "big5",
-        "mac-roman" | "macroman" => "macintosh",
-        name => name,
-    };
-    [alias, label, &alias.replace('-', "")]
-        .iter()
-        .find_map(|name| encoding_rs::Encoding::for_label_no_replacement(name.as_bytes()))
-        // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
-        .map(encoding_rs::Encoding::output_encoding)
-        .ok_or_else(|| Error::new(format!("the file declares the encoding `{label}`, which is not supported")))
+impl Decoded {
+    /// Whether one of these offsets of the text lies inside what is a single character of UTF-8 in `bytes`. That
+    /// happens where a file is read a byte at a time because of a wrong declaration or a stray byte.
+    pub(crate) fn splits_utf8(&self, bytes: &[u8], rising_offsets: impl Iterator<Item = usize>) -> bool {
+        if matches!(self.encoding.charset, Charset::Web(charset) if !charset.is_single_byte()) {
+            return false;
+        }
+        let mut last_offset = 0;
+        let mut byte = 0;
+        for offset in rising_offsets {
+            byte += self.text[last_offset..offset].chars().count();
+            last_offset = offset;
+            let reaches_past = |start: usize| {
+                let near = &bytes[start..bytes.len().min(start + char::MAX.len_utf8())];
+                let first = near.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
+                first.is_some_and(|first| start + first.len_utf8() > byte)
+            };
+            if (byte.saturating_sub(char::MAX.len_utf8())..byte).any(reaches_past) {
+                return true;
+            }
+        }
+        false
+    }
 }
 
 /// Text that is mostly ASCII has a zero in every other byte as UTF-16.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
-    let sample = &bytes[..bytes.len().min(512)];
+    let sample = &bytes[..bytes.len().min(UTF16_SAMPLE)];
     if sample.len() < 4 || !bytes.len().is_multiple_of(2) || !sample.contains(&0) {
         return None;
     }
@@ -122,9 +194,10 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
 
 /// A stray control character is a syntax error; many of them, or zeros among bytes that are not UTF-8, are not text.
 fn looks_binary(bytes: &[u8]) -> bool {
-    let sample = &bytes[..bytes.len().min(8192)];
+    let sample = &bytes[..bytes.len().min(BINARY_SAMPLE)];
     let controls = sample.iter().filter(|byte| **byte < b' ' && !byte.is_ascii_whitespace()).count();
-    (controls > 4 && controls * 20 > sample.len()) || (sample.contains(&0) && std::str::from_utf8(bytes).is_err())
+    (controls > STRAY_CONTROLS && controls * BYTES_PER_CONTROL > sample.len())
+        || (sample.contains(&0) && std::str::from_utf8(bytes).is_err())
 }
 
 #[cfg(test)]
@@ -153,9 +226,18 @@ mod tests {
 
     #[test]
     fn a_declared_encoding_is_used_and_checked() {
-        assert_eq!(decode(b"\xC1", Some("koi8_r")).unwrap().text, "а");
-        assert_eq!(decode(b"a\nb\xFF", Some("utf-8")).unwrap_err().line(), Some(2));
-        assert!(decode(b"\xC1", Some("klingon")).unwrap_err().cause().contains("klingon"));
+        assert_eq!(decode(b"\xC1", Charset::labelled("koi8-r").ok()).unwrap().text, "а");
+        assert_eq!(decode(b"a\nb\xFF", Charset::labelled("utf-8").ok()).unwrap_err().line(), Some(2));
+        assert!(Charset::labelled("klingon").unwrap_err().cause().contains("klingon"));
+    }
+
+    #[test]
+    fn only_offsets_inside_a_misread_character_split_it() {
+        let bytes = b"\xE9 \xE2\x80\x9C.";
+        let decoded = decode(bytes, None).unwrap();
+        let splits: Vec<bool> =
+            decoded.text.char_indices().map(|(at, _)| decoded.splits_utf8(bytes, [at].into_iter())).collect();
+        assert_eq!(splits, [false, false, false, true, true, false]);
     }
 
     #[test]

@@ -2,6 +2,21 @@
 
 use std::ops::Range;
 
+/// What the fix of a mistake does to the user's text, where the changed characters alone would mislead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Effect {
+    /// Just what they show.
+    Plain,
+    /// It writes the same value or comment in another way, as `16` for `0x10`.
+    Respells,
+    /// It removes what only carried the text here, such as a code fence or a prompt.
+    Unwraps,
+    /// It removes a comment, which need not have a word in it.
+    DropsComment,
+    /// It makes another kind of file of the text.
+    Converts,
+}
+
 /// A kind of mistake that a lexer knows by name.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Mistake {
@@ -12,15 +27,28 @@ pub(crate) struct Mistake {
     pub(crate) certainty: u8,
     /// Whether its edits on different lines are still one mistake.
     pub(crate) spans_lines: bool,
+    pub(crate) effect: Effect,
 }
 
 impl Mistake {
     pub(crate) const fn new(name: &'static str, certainty: u8, message: &'static str) -> Self {
-        Self { name, message, certainty, spans_lines: false }
+        Self { name, message, certainty, spans_lines: false, effect: Effect::Plain }
     }
 
     pub(crate) const fn spanning_lines(self) -> Self {
         Self { spans_lines: true, ..self }
+    }
+
+    pub(crate) const fn respelling(self) -> Self {
+        self.with_effect(Effect::Respells)
+    }
+
+    pub(crate) const fn unwrapping(self) -> Self {
+        self.with_effect(Effect::Unwraps)
+    }
+
+    pub(crate) const fn with_effect(self, effect: Effect) -> Self {
+        Self { effect, ..self }
     }
 
     pub(crate) fn replace(&'static self, range: Range<usize>, text: impl Into<String>) -> Edit {
@@ -57,17 +85,28 @@ impl Edit {
     pub(crate) fn range(&self) -> Range<usize> {
         self.start..self.end
     }
+
+    pub(crate) fn effect(&self) -> Effect {
+        self.mistake.map_or(Effect::Plain, |mistake| mistake.effect)
+    }
 }
 
 /// `text` after `edits`, which are in order and do not overlap.
 pub(crate) fn apply<'a>(text: &str, edits: impl IntoIterator<Item = &'a Edit>) -> String {
-    let mut edited = String::with_capacity(text.len() + 16);
-    let mut copied = 0;
+    apply_within(text, 0..text.len(), edits)
+}
+
+/// The part of `text` in `range`, after edits that lie within that.
+pub(crate) fn apply_within<'a>(text: &str, range: Range<usize>, edits: impl IntoIterator<Item = &'a Edit>) -> String {
+    /// Room for what a usual repair adds.
+    const SPARE_BYTES: usize = 16;
+    let mut edited = String::with_capacity(range.len() + SPARE_BYTES);
+    let mut copied = range.start;
     for edit in edits {
         edited.extend([&text[copied..edit.start], &edit.text]);
         copied = edit.end;
     }
-    edited + &text[copied..]
+    edited + &text[copied..range.end]
 }
 
 /// Puts edits in order, dropping any that overlaps an earlier one.
@@ -103,6 +142,11 @@ impl Edited {
         Self { text: apply(original, &edits), spans: edits.iter().map(span).collect(), edits }
     }
 
+    /// Where each edit's new text lies in the text.
+    pub(crate) fn spans(&self) -> &[Range<usize>] {
+        &self.spans
+    }
+
     /// The place in the original of an offset that follows the first `passed` edits.
     fn before(&self, offset: usize, passed: usize) -> usize {
         passed.checked_sub(1).map_or(offset, |last| self.edits[last].end + offset.saturating_sub(self.spans[last].end))
@@ -133,13 +177,16 @@ impl Edited {
             }
             let group = &rest[..taken];
             let earlier = &self.edits[low..high];
-            let shifted = group.iter().map(|edit| Edit::new(edit.start - start..edit.end - start, &*edit.text));
+
             let edit = Edit {
                 start: self.before(start, low),
                 end: self.before(end, high),
-                text: apply(&self.text[start..end], &shifted.collect::<Vec<_>>()),
+                text: apply_within(&self.text, start..end, group),
                 placeholder: group.iter().chain(earlier).any(|edit| edit.placeholder),
-                mistake: first.mistake,
+                // An edit that does the work of several is no longer what any one of their mistakes says it is.
+                mistake: first.mistake.filter(|own| {
+                    own.effect == Effect::Plain || group.iter().chain(earlier).all(|edit| edit.effect() == own.effect)
+                }),
             };
             rebased.push((edit, low..high));
             rest = &rest[taken..];

@@ -52,14 +52,19 @@ pub(crate) fn line_ending(text: &str) -> &str {
     Some(&text[line_end(text, 0)..next_line(text, 0)]).filter(|ending| !ending.is_empty()).unwrap_or("\n")
 }
 
+/// A piece of text as a message quotes it: in backticks, and no more than the start of its first line.
+pub(crate) fn quoted(piece: &str) -> String {
+    const CHARACTER_LIMIT: usize = 30;
+    let shown: String = piece[..line_end(piece, 0)].chars().take(CHARACTER_LIMIT).collect();
+    format!("`{shown}{}`", if shown.len() < piece.len() { "…" } else { "" })
+}
+
 /// Finds the lines and columns of many offsets in one text.
-#[cfg(feature = "cli")]
 pub(crate) struct LineIndex<'a> {
     text: &'a str,
     starts: Vec<usize>,
 }
 
-#[cfg(feature = "cli")]
 impl<'a> LineIndex<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
         let later = (0..text.len()).filter(|&at| ends_line(text.as_bytes(), at)).map(|at| at + 1);
@@ -67,18 +72,20 @@ impl<'a> LineIndex<'a> {
     }
 
     /// The line, counted from 1, and the offset of its start.
+    #[cfg(any(test, feature = "cli"))]
     pub(crate) fn line(&self, offset: usize) -> (usize, usize) {
         let line = self.starts.partition_point(|&start| start <= offset);
         (line, self.starts[line - 1])
     }
 
     /// The offset at which a line, counted from 1, starts.
-    #[cfg(feature = "lsp")]
+
     pub(crate) fn start_of(&self, line: usize) -> Option<usize> {
         self.starts.get(line.checked_sub(1)?).copied()
     }
 
     /// As [`line_and_column`], for offsets in rising order, in linear time even on one long line.
+    #[cfg(feature = "cli")]
     pub(crate) fn places(&self, offsets: impl Iterator<Item = usize>) -> impl Iterator<Item = (usize, usize)> {
         offsets.scan((0, 1), |last, offset| {
             let (line, start) = self.line(offset);

@@ -4,7 +4,7 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use super::output;
-use crate::base::decode::decode;
+use crate::base::decode::{Charset, decode};
 use crate::base::lines;
 use crate::{Error, Result};
 
@@ -55,7 +55,8 @@ pub(super) fn read_text(path: &Path) -> Result<String> {
 /// The same, for a format in which a file can name its own encoding.
 pub(super) fn read_declared_text(path: &Path, declared: fn(&[u8]) -> Option<&str>) -> Result<String> {
     let bytes = read_data(path)?;
-    let decoded = decode(&bytes, declared(&bytes)).map_err(|error| error.in_file(path.display()))?;
+    let charset = declared(&bytes).filter(|_| !bytes.is_ascii()).map(Charset::labelled).transpose();
+    let decoded = charset.and_then(|charset| decode(&bytes, charset)).map_err(|error| error.in_file(path.display()))?;
     if decoded.encoding.is_guess() {
         output::warning(&format!("{}: not UTF-8; read as {}", path.display(), decoded.encoding.name()));
     }

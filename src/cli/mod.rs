@@ -4,6 +4,7 @@ mod bench;
 #[cfg(feature = "categorial")]
 mod categorial;
 mod files;
+mod finder;
 mod fix;
 mod flags;
 mod grammars;
@@ -17,6 +18,7 @@ mod mathml;
 mod output;
 mod query;
 mod report;
+mod settings;
 mod train_repair;
 #[cfg(feature = "math")]
 mod treebank;

@@ -7,7 +7,7 @@ use super::languages::LanguageFlags;
 use super::report::Exit;
 use super::{files, interrupt, output};
 use crate::base::deadline::Deadline;
-use crate::base::decode::decode;
+
 use crate::base::threads::thread_pool;
 use crate::repair::train::{self, Corpus, Miss, Pair, Settings};
 use crate::{Fixer, Language, Result};
@@ -49,7 +49,7 @@ pub(super) fn read_corpus(language: &Language, paths: &[PathBuf]) -> Result<Corp
         let named = if path.is_dir() { files_below(path).filter(is_own).collect() } else { vec![path.clone()] };
         for file in named {
             let bytes = files::read_data(&file)?;
-            match decode(&bytes, language.lexer.declared_encoding(&bytes)) {
+            match language.lexer.decode(&bytes) {
                 Ok(decoded) if fixer.is_valid(&decoded.text) => corpus.valid.push(decoded.text),
                 _ => skipped.push(file),
             }

@@ -3,8 +3,11 @@
 #[cfg(feature = "cli")]
 pub(crate) mod bench;
 pub(crate) mod fix;
+pub(crate) mod guard;
+mod impostor;
 pub(crate) mod language;
 pub(crate) mod model;
+mod parts;
 pub(crate) mod rank;
 pub(crate) mod source;
 #[cfg(feature = "cli")]

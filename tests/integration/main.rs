@@ -6,11 +6,13 @@ mod bench;
 #[cfg(feature = "categorial")]
 mod categorial;
 mod common;
+mod file_kinds;
 mod fix;
 #[cfg(feature = "math")]
 mod mathml;
 mod queries;
 mod repairs;
+mod safety;
 #[cfg(all(feature = "lsp", feature = "web"))]
 mod servers;
 mod synthesis;

@@ -25,6 +25,12 @@ fn session(messages: &[String]) -> (i32, Vec<Value>) {
     (run.status, messages.filter(|message| message.get("method").is_none()).collect())
 }
 
+/// From a client that takes code actions with their edits.
+fn initialize(general: Value) -> String {
+    let literals = json!({"codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}}});
+    request(1, "initialize", json!({"capabilities": {"general": general, "textDocument": literals}}))
+}
+
 fn open(text: &str) -> String {
     note(
         "textDocument/didOpen",
@@ -70,8 +76,7 @@ fn bad_messages_are_answered_and_the_server_goes_on() {
 #[test]
 fn columns_are_in_the_encoding_that_the_client_offers() {
     for (encoding, column) in [("utf-8", 12), ("utf-16", 10), ("utf-32", 9)] {
-        let initialize =
-            request(1, "initialize", json!({"capabilities": {"general": {"positionEncodings": ["other", encoding]}}}));
+        let initialize = initialize(json!({"positionEncodings": ["other", encoding]}));
         let (_, responses) = session(&[initialize, open("print('😀'\r\n"), actions(2)]);
         assert_eq!(responses[0]["result"]["capabilities"]["positionEncoding"], encoding);
         assert_eq!(
@@ -79,6 +84,25 @@ fn columns_are_in_the_encoding_that_the_client_offers() {
             column
         );
     }
+}
+
+#[test]
+fn a_client_without_literal_code_actions_gets_commands() {
+    let (_, responses) =
+        session(&[request(1, "initialize", json!({"capabilities": {}})), open("print(1\n"), actions(2)]);
+    let best = &responses[1]["result"][0];
+    assert!(best["command"].is_string() && best.get("edit").is_none(), "{best}");
+}
+
+#[test]
+fn a_lone_surrogate_keeps_the_text_in_step() {
+    let place = r#"{"line": 0, "character": 7}"#;
+    let change = frame(&format!(
+        r#"{{"jsonrpc": "2.0", "method": "textDocument/didChange", "params": {{"textDocument": {{"uri": "untitled:a", "version": 2}},
+        "contentChanges": [{{"range": {{"start": {place}, "end": {place}}}, "text": "\ud83d"}}]}}}}"#
+    ));
+    let (_, responses) = session(&[initialize(json!({})), open("print(''\n"), change, actions(2)]);
+    assert_eq!(responses[1]["result"][0]["edit"]["changes"]["untitled:a"][0]["range"]["start"]["character"], 9);
 }
 
 #[test]

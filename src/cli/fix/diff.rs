@@ -1,40 +1,85 @@
 //! Repairs as patches that `git apply` and `patch -p1` take.
 
 use std::path::{Component, Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
+use similar::{Algorithm, DiffOp, DiffTag};
 
 use crate::{Error, Result};
 
-/// A patch must hold the file's own bytes, whatever their encoding, so each byte is diffed as one character.
-pub(super) fn patch(path: &Path, old: &[u8], new: &[u8]) -> Result<Vec<u8>> {
-    if old.contains(&0) {
-        return Err(Error::new("a patch cannot hold UTF-16 or zero bytes; use --write or --print"));
-    }
-    let widen = |bytes: &[u8]| bytes.iter().map(|&byte| char::from(byte)).collect::<String>();
-    let old = widen(old);
-    let new = widen(new);
-    let name = name_in_patch(path);
-    let [old, new] = [&old, &new].map(|text| text.split_inclusive('\n').collect_vec());
-    let diff = similar::TextDiff::configure()
-        .newline_terminated(true)
-        .timeout(std::time::Duration::from_secs(2))
-        .diff_slices(&old, &new);
-    let [before, after] = ["a", "b"].map(|side| quoted(&format!("{side}/{name}")));
-    let hunks = diff.unified_diff().to_string();
-    Ok(format!("--- {before}\n+++ {after}\n").into_bytes().into_iter().chain(hunks.chars().map(|c| c as u8)).collect())
+const CONTEXT_LINES: usize = 3;
+/// After this, the diff is still right but may be longer than it need be.
+const DIFF_TIME: Duration = Duration::from_secs(2);
+
+/// The folder that a patch is applied from. Neither git nor patch follows `..` or a link, so it holds every file.
+pub(super) struct PatchRoot {
+    folder: PathBuf,
+    pub(super) is_here: bool,
 }
 
-/// The file's real path from the current folder: a patch is not applied through a link.
-fn name_in_patch(path: &Path) -> String {
-    let from_here = || {
-        Some(
-            path.canonicalize().ok()?.strip_prefix(std::env::current_dir().ok()?.canonicalize().ok()?).ok()?.to_owned(),
-        )
+impl PatchRoot {
+    /// The current folder if that will do, else the nearest repository above it that will, else the nearest folder.
+    pub(super) fn of<'a>(files: impl Iterator<Item = &'a Path>) -> Result<Self> {
+        let here = std::env::current_dir().and_then(|here| here.canonicalize()).map_err(Error::io)?;
+        let files = files.filter_map(|file| file.canonicalize().ok()).collect_vec();
+        let holding = here.ancestors().filter(|folder| files.iter().all(|file| file.starts_with(folder))).collect_vec();
+        let is_here = holding.first().is_none_or(|nearest| *nearest == here);
+        let repository = holding.iter().find(|folder| !is_here && folder.join(".git").exists());
+        let folder = repository.or(holding.first()).map_or(here.clone(), |folder| folder.to_path_buf());
+        Ok(Self { folder, is_here })
+    }
+
+    pub(super) fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    fn name_of(&self, path: &Path) -> String {
+        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let parts = real.strip_prefix(&self.folder).unwrap_or(&real).components();
+        parts
+            .filter(|part| matches!(part, Component::Normal(_)))
+            .map(|part| part.as_os_str().to_string_lossy())
+            .join("/")
+    }
+
+    /// A patch holds the file's own bytes, whatever their encoding, and only LF ends its lines.
+    pub(super) fn patch(&self, path: &Path, old: &[u8], new: &[u8]) -> Result<Vec<u8>> {
+        if old.contains(&0) {
+            return Err(Error::new("a patch cannot hold UTF-16 or zero bytes; use --write or --print"));
+        }
+        let [old, new] = [old, new].map(|bytes| bytes.split_inclusive(|&byte| byte == b'\n').collect_vec());
+        let changes =
+            similar::capture_diff_slices_deadline(Algorithm::Myers, &old, &new, Some(Instant::now() + DIFF_TIME));
+        let name = self.name_of(path);
+        let [before, after] = ["a", "b"].map(|side| quoted(&format!("{side}/{name}")));
+        let mut patch = format!("--- {before}\n+++ {after}\n").into_bytes();
+        for hunk in similar::group_diff_ops(changes, CONTEXT_LINES) {
+            write_hunk(&hunk, &old, &new, &mut patch);
+        }
+        Ok(patch)
+    }
+}
+
+fn write_hunk(hunk: &[DiffOp], old: &[&[u8]], new: &[&[u8]], patch: &mut Vec<u8>) {
+    patch.extend(format!("{}\n", similar::udiff::UnifiedHunkHeader::new(hunk)).bytes());
+    let mut write = |sign: u8, lines: &[&[u8]]| {
+        for line in lines {
+            patch.push(sign);
+            patch.extend_from_slice(line);
+            if !line.ends_with(b"\n") {
+                patch.extend_from_slice(b"\n\\ No newline at end of file\n");
+            }
+        }
     };
-    let path: PathBuf = from_here().unwrap_or_else(|| path.to_owned());
-    let parts = path.components().filter(|part| matches!(part, Component::Normal(_) | Component::ParentDir));
-    parts.map(|part| part.as_os_str().to_string_lossy()).join("/")
+    for change in hunk {
+        if change.tag() == DiffTag::Equal {
+            write(b' ', &old[change.old_range()]);
+        } else {
+            write(b'-', &old[change.old_range()]);
+            write(b'+', &new[change.new_range()]);
+        }
+    }
 }
 
 /// As git writes a name with unusual characters.

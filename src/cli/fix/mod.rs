@@ -1,25 +1,31 @@
 //! `fix` and `check`.
 
+mod action;
 mod diagnostics;
 mod diff;
 mod one_file;
+mod outcome;
 mod sarif;
+mod tally;
 mod targets;
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
+use super::finder::Finder;
 use super::flags::SearchFlags;
-use super::languages::LanguageFlags;
-use super::output::{self, NOTE, counted};
-use super::report::{Exit, Subject};
-use super::{inputs, interrupt};
-use crate::engine::tensor::Kernel;
+use super::languages::{LanguageFlags, python_version};
+use super::report::Exit;
+use super::{inputs, interrupt, output};
 use crate::{Engine, Error, Fixer, Language, Options, Result};
-use one_file::{Job, Outcome};
-use targets::Target;
+use action::Action;
+use diff::PatchRoot;
+use one_file::Job;
+use outcome::Outcome;
+use tally::Tally;
+use targets::{Target, Targets};
 
 /// With fewer files than this, a progress bar would only flicker.
 const PROGRESS_THRESHOLD: usize = 20;
@@ -53,29 +59,6 @@ pub(super) enum Command {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Action {
-    /// Apply the first suggestion to each file (for `-`, as --print)
-    #[arg(long, short, conflicts_with = "batch")]
-    write: bool,
-    /// Print the first suggestions as a patch
-    #[arg(long, conflicts_with_all = ["batch", "format"])]
-    diff: bool,
-    /// Print only the repaired text of one input; unchanged, if there is no repair
-    #[arg(long, conflicts_with_all = ["write", "diff", "batch", "format"])]
-    print: bool,
-    /// Apply, diff or print a suggestion only if its confidence is at least this
-    #[arg(long, value_name = "0..1", default_value_t = 0.0, value_parser = confidence)]
-    min_confidence: f64,
-    /// What lists the repairs that are ranked; sat and lfsr go by edit distance
-    #[arg(long, value_enum, default_value_t)]
-    engine: Engine,
-}
-
-fn confidence(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value| (0.0..=1.0).contains(value)).ok_or("it must be a number from 0 to 1")
-}
-
-#[derive(clap::Args)]
 pub(super) struct Sources {
     /// Files or folders; `-` is standard input [default: .]
     #[arg(value_name = "PATH")]
@@ -83,6 +66,12 @@ pub(super) struct Sources {
     /// How to report
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    /// Leave out the files and folders that match, even if they are named; may be repeated
+    #[arg(long, value_name = "GLOB", conflicts_with = "batch")]
+    exclude: Vec<String>,
+    /// Report syntax that is newer than this Python, from 3.8 on [default: the newest]
+    #[arg(long, value_name = "3.N", value_parser = python_version)]
+    python_version: Option<String>,
     /// Answer each {"input": "..."} line of standard input, on a line of JSON
     #[arg(long, conflicts_with = "paths")]
     batch: bool,
@@ -104,25 +93,46 @@ impl Command {
             engine: action.map_or(Engine::Auto, |action| action.engine),
             ..sources.search.options()
         };
-        let job = Job { action, format, options };
+        let mut job = Job { action, format, options, patch_root: None };
         if sources.batch {
-            let language = sources.language.require()?;
+            let language =
+                Finder::default().for_python(sources.language.require()?, sources.python_version.as_deref())?;
             let mut fixer = Fixer::new(&language);
-            return inputs::answer_batch(|input| {
-                Ok(job.on_text(&mut fixer, Subject::Input(input.to_owned()), input, Instant::now())?.print())
-            });
+            return inputs::answer_batch(|input| Ok(job.on_text(&mut fixer, input)?.print()));
         }
         let began = Instant::now();
-        let targets = targets::gather(&sources.paths, &sources.language, sources.search.jobs())?;
+        let mut targets = Targets::gather(sources)?;
+        if targets.list.is_empty() && targets.named_but_excluded == 0 {
+            return Err(Error::new(
+                "no file was checked: there is none of a known language, other than hidden, ignored or excluded ones",
+            ));
+        }
+        if action.is_some_and(|action| action.write || action.diff) {
+            targets.drop_repeats();
+        }
+        let Targets { list: targets, named_but_excluded } = targets;
         let prints_text =
             action.is_some_and(|action| action.print || (action.write && targets.iter().any(Target::is_stdin)));
         if prints_text && (targets.len() != 1 || format != Format::Text) {
             return Err(Error::new("the repaired text can be printed only for a single input, and not with --format"));
         }
+        if action.is_some_and(|action| action.diff) {
+            let root = PatchRoot::of(targets.iter().map(|target| target.path.as_path()))?;
+            if !root.is_here {
+                output::warning(&format!(
+                    "a patch cannot reach outside its folder, so apply this one from {}",
+                    root.folder().display()
+                ));
+            }
+            job.patch_root = Some(root);
+        }
         let mut tally = Tally::default();
         run_in_order(&targets, &job, sources.search.jobs(), |outcome| tally.add(outcome));
         match format {
-            Format::Sarif => output::print_json(&sarif::log(std::mem::take(&mut tally.findings))),
+            Format::Sarif => output::print_json(&tally.findings.log()),
+            Format::Text if targets.is_empty() => {
+                output::eprint(&format!("Nothing to check: {} excluded\n", output::counted(named_but_excluded, "file")))
+            }
             Format::Text if !prints_text => output::eprint(&tally.summary(action, began)),
             _ => {}
         }
@@ -140,7 +150,7 @@ fn run_in_order(targets: &[Target], job: &Job<'_>, threads: usize, mut finish: i
         {
             let fixer =
                 target.language.as_deref().map_err(Error::clone).map(|language| fixer_for(&mut fixers, language));
-            deliver(at, job.on_file(fixer, &target.path));
+            deliver(at, job.on_file(fixer, target));
         }
     };
     let bar = (targets.len() >= PROGRESS_THRESHOLD).then(|| output::progress_bar(targets.len(), "files"));
@@ -180,54 +190,4 @@ pub(super) fn fixer_for<'f, 'a>(fixers: &'f mut Vec<Fixer<'a>>, language: &'a La
     }
     fixers.push(Fixer::new(language));
     fixers.last_mut().expect("one was just added")
-}
-
-#[derive(Default)]
-struct Tally {
-    files: usize,
-    errors: usize,
-    broken: usize,
-    written: usize,
-    repairable: usize,
-    unusable: usize,
-    exit: Option<Exit>,
-    findings: Vec<sarif::Finding>,
-}
-
-impl Tally {
-    fn add(&mut self, mut outcome: Outcome) {
-        self.files += 1;
-        self.errors += outcome.errors;
-        self.broken += usize::from(outcome.errors > 0);
-        self.repairable += usize::from(outcome.is_repairable);
-        self.written += usize::from(outcome.errors > 0 && outcome.exit == Exit::Answered);
-        self.unusable += usize::from(outcome.exit == Exit::Unusable);
-        self.findings.append(&mut outcome.findings);
-        self.exit = self.exit.max(Some(outcome.print()));
-    }
-
-    fn summary(&self, action: Option<&Action>, began: Instant) -> String {
-        let files = counted(self.files - self.unusable, "file");
-        let mut line = match (self.errors, action) {
-            (0, _) => format!("No syntax errors in {files}"),
-            (_, None) => format!("Syntax errors in {} of {files}", self.broken),
-            (errors, Some(_)) => format!("{} in {} of {files}", counted(errors, "error"), self.broken),
-        };
-        match action {
-            Some(action) if action.write && self.errors > 0 => {
-                line += &format!("; {} repaired", counted(self.written, "file"))
-            }
-            Some(_) if self.repairable > 0 => line += "; --write applies the first suggestions",
-            _ => {}
-        }
-        if self.unusable > 0 {
-            line += &format!("; {} could not be used", counted(self.unusable, "file"));
-        }
-        let kernel = if action.is_some() { format!(", {} kernel", Kernel::fastest(0).name()) } else { String::new() };
-        format!("{line} {NOTE}({:.1} ms{kernel}){NOTE:#}\n", began.elapsed().as_secs_f64() * 1000.0)
-    }
-}
-
-fn is_stdin(path: &Path) -> bool {
-    path == Path::new("-")
 }

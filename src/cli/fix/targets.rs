@@ -3,58 +3,135 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use crate::cli::languages::{Finder, LanguageFlags, Shared};
+use rustc_hash::FxHashSet;
+
+use super::Sources;
+use crate::cli::finder::{Finder, absolute, by_first_line};
+use crate::cli::languages::Shared;
+use crate::cli::settings::{Patterns, SETTINGS_FILE};
 use crate::{Error, Result};
 
 pub(super) struct Target {
     pub(super) path: PathBuf,
     /// An error here is reported for this file alone.
     pub(super) language: Result<Shared>,
+    /// Whether its `gramend.toml` asks for safe repairs only.
+    pub(super) wants_safe: bool,
 }
 
 impl Target {
     pub(super) fn is_stdin(&self) -> bool {
-        super::is_stdin(&self.path)
+        self.path == Path::new("-")
     }
 }
 
-/// A file that is named is always taken. In a folder, only files of a known language are; with a language flag, only
-/// those with that language's extensions, if it has any.
-pub(super) fn gather(paths: &[PathBuf], flags: &LanguageFlags, threads: usize) -> Result<Vec<Target>> {
-    let chosen = flags.load(Path::new(""))?;
-    let mut finder = Finder::default();
-    let mut targets = Vec::new();
-    let here = [PathBuf::from(".")];
-    for path in if paths.is_empty() { &here } else { paths } {
-        if super::is_stdin(path) || !path.is_dir() {
-            let unknown = || match std::fs::metadata(path) {
-                Err(cause) if !super::is_stdin(path) => Error::new(cause.to_string()),
-                _ => Error::new("its language is not known; give --lang NAME or --grammar FILE"),
-            };
-            let language = if chosen.is_some() { chosen.clone() } else { finder.language_of(path, true)? };
-            targets.push(Target { path: path.clone(), language: language.ok_or_else(unknown) });
-            continue;
+#[derive(Default)]
+pub(super) struct Targets {
+    pub(super) list: Vec<Target>,
+    /// How many files were named, and left out by a pattern.
+    pub(super) named_but_excluded: usize,
+}
+
+struct Gatherer<'a> {
+    sources: &'a Sources,
+    /// The language that the flags give to every file.
+    chosen: Option<Shared>,
+    excluded: Patterns,
+    here: PathBuf,
+    finder: Finder,
+    targets: Targets,
+}
+
+impl Targets {
+    /// A file that is named is taken unless it is excluded. In a folder, only files of a known language are; with a
+    /// language flag, only those with that language's extensions, if it has any.
+    pub(super) fn gather(sources: &Sources) -> Result<Self> {
+        let mut gatherer = Gatherer {
+            sources,
+            chosen: sources.language.load(Path::new(""))?,
+            excluded: Patterns::new(&sources.exclude).map_err(|error| error.in_file("--exclude"))?,
+            here: absolute(Path::new("."))?,
+            finder: Finder::default(),
+            targets: Self::default(),
+        };
+        if sources.paths.is_empty() {
+            gatherer.add_folder(Path::new("."))?;
         }
-        for (file, failure) in walk(path, threads) {
-            let language = match (failure, &chosen) {
-                (Some(failure), _) => Some(Err(failure)),
-                (None, None) => finder.language_of(&file, false)?.map(Ok),
-                (None, Some(chosen)) => {
-                    let manifest = &chosen.manifest;
-                    (manifest.covers(&file) || (manifest.extensions.is_empty() && !is_ours(&file)))
-                        .then(|| Ok(chosen.clone()))
-                }
-            };
-            let path = if paths.is_empty() { file.strip_prefix(".").unwrap_or(&file).to_owned() } else { file };
-            targets.extend(language.map(|language| Target { path, language }));
+        for path in &sources.paths {
+            if path != Path::new("-") && path.is_dir() {
+                gatherer.add_folder(path)?
+            } else {
+                gatherer.add_file(path, true)?
+            }
         }
+        Ok(gatherer.targets)
     }
-    Ok(targets)
+
+    /// Keeps the first mention of each file. A second repair of it would not fit the first.
+    pub(super) fn drop_repeats(&mut self) {
+        let mut seen = FxHashSet::default();
+        self.list.retain(|target| seen.insert(target.path.canonicalize().unwrap_or_else(|_| target.path.clone())));
+    }
+}
+
+impl Gatherer<'_> {
+    fn add_folder(&mut self, folder: &Path) -> Result<()> {
+        for (file, failure) in walk(folder, self.sources.search.jobs()) {
+            let path = if self.sources.paths.is_empty() { file.strip_prefix(".").unwrap_or(&file) } else { &file };
+            match failure {
+                Some(failure) => {
+                    self.targets.list.push(Target { path: file.clone(), language: Err(failure), wants_safe: false })
+                }
+                None => self.add_file(path, false)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn add_file(&mut self, path: &Path, is_named: bool) -> Result<()> {
+        let is_stdin = path == Path::new("-");
+        let full_path = absolute(path)?;
+        let settings = self.finder.settings_of(&full_path)?;
+        let is_excluded = self.excluded.cover(full_path.strip_prefix(&self.here).unwrap_or(path))
+            || settings.as_ref().is_some_and(|settings| settings.excludes(&full_path));
+        if is_excluded && !is_stdin {
+            self.targets.named_but_excluded += usize::from(is_named);
+            return Ok(());
+        }
+        let language = match &self.chosen {
+            Some(chosen) => (is_named || is_of(chosen, path)).then(|| chosen.clone()),
+            None => self.finder.language_of(&full_path, is_named)?,
+        };
+        let language = match language {
+            Some(language) => {
+                let by_settings = settings.as_ref().and_then(|settings| settings.python_version.as_deref());
+                self.finder.for_python(language, self.sources.python_version.as_deref().or(by_settings))
+            }
+            None if !is_named => return Ok(()),
+            None => Err(match std::fs::metadata(path) {
+                Err(cause) if !is_stdin => Error::io(cause),
+                _ => Error::new("its language is not known; give --lang NAME or --grammar FILE"),
+            }),
+        };
+        let wants_safe = settings.is_some_and(|settings| settings.safe);
+        self.targets.list.push(Target { path: path.to_owned(), language, wants_safe });
+        Ok(())
+    }
+}
+
+/// Whether a file of a folder is in a language that the user chose.
+fn is_of(language: &Shared, file: &Path) -> bool {
+    let manifest = &language.manifest;
+    if manifest.extensions.is_empty() {
+        return !is_ours(file);
+    }
+    let is_script = || file.extension().is_none() && by_first_line(file).is_some_and(|own| own.name == manifest.name);
+    manifest.covers(file) || is_script()
 }
 
 /// Grammars, models and settings often lie beside the texts that they describe.
 fn is_ours(file: &Path) -> bool {
-    file.ends_with(crate::cli::languages::SETTINGS_FILE)
+    file.ends_with(SETTINGS_FILE)
         || file.extension().is_some_and(|extension| ["lark", "tidy", "model"].iter().any(|own| extension == *own))
 }
 
@@ -65,13 +142,13 @@ fn walk(folder: &Path, threads: usize) -> Vec<(PathBuf, Option<Error>)> {
         Box::new(|entry| {
             let entry = match entry {
                 Ok(entry) => entry.file_type().is_some_and(|kind| kind.is_file()).then(|| (entry.into_path(), None)),
-                Err(cause) => Some((folder.to_owned(), Some(Error::new(cause.to_string())))),
+                Err(cause) => Some((folder.to_owned(), Some(Error::io(cause)))),
             };
             found.lock().unwrap_or_else(PoisonError::into_inner).extend(entry);
             ignore::WalkState::Continue
         })
     });
     let mut found = found.into_inner().unwrap_or_else(PoisonError::into_inner);
-    found.sort_by(|a, b| a.0.cmp(&b.0));
+    found.sort_by(|(a, _), (b, _)| a.cmp(b));
     found
 }

@@ -22,7 +22,7 @@ const LINE_TIMEOUT: Duration = Duration::from_millis(500);
 pub(super) struct Analysis {
     pub(super) errors: Vec<Diagnostic>,
     pub(super) warnings: Vec<Diagnostic>,
-    /// The edits that mend every error that has a repair.
+    /// The edits that mend every error, if they are safe.
     pub(super) fix_all: Vec<Edit>,
 }
 
@@ -65,7 +65,11 @@ impl Analyser {
                 match self.with_fixer(language, |fixer| fixer.fix(body, &options(FIXES, SOURCE_TIMEOUT, cancelled))) {
                     Ok(fix) => {
                         let mark = text.len() - body.len();
-                        let fix_all = fix.results.first().map_or(Vec::new(), |best| shifted(&best.edits, mark));
+                        let fix_all = fix
+                            .results
+                            .first()
+                            .filter(|best| best.safe)
+                            .map_or(Vec::new(), |best| shifted(&best.edits, mark));
                         let errors = fix.diagnostics.into_iter().map(|error| shifted_diagnostic(error, mark)).collect();
                         Analysis { errors, warnings: Vec::new(), fix_all }
                     }
@@ -162,7 +166,7 @@ fn tidy_errors(grammar: &Grammar, text: &str, cancelled: &Arc<AtomicBool>) -> Ve
                 Err(error) => (error.to_string(), Vec::new()),
                 Ok(repairs) => match repairs.results.first().map(|nearest| nearest.distance) {
                     Some(edits) => (
-                        format!("not in the language, but {edits} edit{} from it", if edits == 1 { "" } else { "s" }),
+                        format!("not in the language, but {} from it", crate::cli::output::counted(edits, "edit")),
                         repairs.results,
                     ),
                     None => ("not in the language".to_owned(), Vec::new()),
@@ -173,6 +177,7 @@ fn tidy_errors(grammar: &Grammar, text: &str, cancelled: &Arc<AtomicBool>) -> Ve
         let fix = |repair: Answer| QuickFix {
             title: format!("change to `{}`", repair.text),
             confidence: share,
+            safe: false,
             edits: repair.edits,
         };
         let diagnostic =

@@ -2,41 +2,35 @@
 
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
+use gen_lsp_types::{Position, PositionEncodingKind, Range, TextDocumentContentChangeEvent as Change};
 
 use super::analysis::Analysis;
 use crate::base::lines::{LineIndex, line_end};
-use crate::cli::languages::{Finder, Shared};
-use crate::{Error, Language};
+use crate::cli::finder::Finder;
+use crate::cli::languages::Shared;
+use crate::{Error, Language, Result};
+
+/// The scheme under which VS Code opens the cells of a notebook.
+const NOTEBOOK_CELL: &str = "vscode-notebook-cell:";
 
 /// The unit in which the client counts columns.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum PositionEncoding {
-    #[serde(rename = "utf-8")]
     Utf8,
-    #[serde(rename = "utf-16")]
     Utf16,
-    #[serde(rename = "utf-32")]
     Utf32,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Position {
-    line: usize,
-    character: usize,
-}
+impl PositionEncoding {
+    pub(super) const ALL: [Self; 3] = [Self::Utf8, Self::Utf16, Self::Utf32];
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Range {
-    pub(super) start: Position,
-    pub(super) end: Position,
-}
-
-#[derive(Deserialize)]
-pub(super) struct Change {
-    /// `None` for the whole text.
-    range: Option<Range>,
-    text: String,
+    pub(super) fn kind(self) -> PositionEncodingKind {
+        match self {
+            Self::Utf8 => PositionEncodingKind::UTF8,
+            Self::Utf16 => PositionEncodingKind::UTF16,
+            Self::Utf32 => PositionEncodingKind::UTF32,
+        }
+    }
 }
 
 /// Converts between byte offsets and the client's positions.
@@ -63,13 +57,13 @@ impl<'a> Positions<'a> {
 
     /// A position past the end of its line means that end, and one inside a character means its start.
     pub(super) fn offset(&self, position: Position) -> usize {
-        let Some(start) = self.lines.start_of(position.line.saturating_add(1)) else { return self.text.len() };
+        let Some(start) = self.lines.start_of(position.line as usize + 1) else { return self.text.len() };
         let end = line_end(self.text, start);
         let mut column = 0;
         let mut chars = self.text[start..end].char_indices();
         let passes = |&(_, c): &(usize, char)| {
             column += self.width(c);
-            column > position.character
+            column > position.character as usize
         };
         chars.find(passes).map_or(end, |(at, _)| start + at)
     }
@@ -80,7 +74,17 @@ impl<'a> Positions<'a> {
             Some(self.last.get()).filter(|(from, _)| (start..=offset).contains(from)).unwrap_or((start, 0));
         let character = column + self.text[from..offset].chars().map(|c| self.width(c)).sum::<usize>();
         self.last.set((offset, character));
-        Position { line: line - 1, character }
+        Position { line: line as u32 - 1, character: character as u32 }
+    }
+
+    /// The bytes of the character that a position lies in the middle of, between its two UTF-16 units.
+    fn halved_character(&self, position: Position) -> Option<std::ops::Range<usize>> {
+        let start = self.offset(position);
+        let character = self.text[start..]
+            .chars()
+            .next()
+            .filter(|c| self.encoding == PositionEncoding::Utf16 && c.len_utf16() > 1)?;
+        (self.position(start) != position).then_some(start..start + character.len_utf8())
     }
 
     pub(super) fn range(&self, start: usize, end: usize) -> Range {
@@ -100,7 +104,7 @@ pub(super) enum Kind {
 
 pub(super) struct Document {
     language_id: String,
-    pub(super) version: i64,
+    pub(super) version: i32,
     pub(super) text: String,
     pub(super) kind: Kind,
     /// Of the present text, once it has been made.
@@ -109,42 +113,92 @@ pub(super) struct Document {
 }
 
 impl Document {
-    pub(super) fn new(language_id: String, version: i64, text: String) -> Self {
+    pub(super) fn new(language_id: String, version: i32, text: String) -> Self {
         Self { language_id, version, text, kind: Kind::Unknown, analysis: None, is_published: false }
     }
 
-    /// Finds the document's language by its path, or failing that by the editor's name for it.
+    /// Finds what the document is, by its path and by the editor's name for its language.
     pub(super) fn classify(&mut self, uri: &str, finder: &mut Finder) {
         let is = |name: &str| {
             uri.rsplit_once('.').is_some_and(|(_, extension)| extension == name) || self.language_id == name
         };
-        self.kind = match path_of(uri).map_or(Ok(None), |path| finder.language_of(&path, true)) {
-            _ if is("tidy") => Kind::Tidy,
-            _ if is("lark") => Kind::Lark,
-            Err(error) => Kind::Unusable(error),
-            Ok(Some(language)) => Kind::Source(language),
-            Ok(None) => Language::builtin(&self.language_id)
-                .map_or(Kind::Unknown, |language| Kind::Source(Shared::Builtin(language))),
+        self.kind = if is("tidy") {
+            Kind::Tidy
+        } else if is("lark") {
+            Kind::Lark
+        } else {
+            match self.language(uri, finder) {
+                Ok(Some(language)) => Kind::Source(language),
+                Ok(None) => Kind::Unknown,
+                Err(error) => Kind::Unusable(error),
+            }
         };
         self.analysis = None;
         self.is_published = false;
     }
 
-    pub(super) fn change(&mut self, version: i64, changes: &[Change], encoding: PositionEncoding) {
-        for Change { range, text } in changes {
-            let positions = Positions::new(&self.text, encoding);
-            let [start, end] =
-                range.map_or([0, self.text.len()], |range| [range.start, range.end].map(|at| positions.offset(at)));
-            self.text.replace_range(start.min(end)..start.max(end), text);
+    fn language(&self, uri: &str, finder: &mut Finder) -> Result<Option<Shared>> {
+        let name =
+            if uri.starts_with(NOTEBOOK_CELL) && self.language_id == "python" { "ipython" } else { &self.language_id };
+        let by_editor = Language::builtin(name).ok();
+        let Some(path) = path_of(uri) else { return Ok(by_editor.map(Shared::Builtin)) };
+        let settings = finder.settings_of(&path)?;
+        if settings.as_ref().is_some_and(|settings| settings.excludes(&path)) {
+            return Ok(None);
+        }
+        let language = match (finder.language_of(&path, true)?, by_editor) {
+            // The editor knows more files that may have comments than their names show.
+            (Some(Shared::Builtin(by_path)), Some(editors))
+                if editors.manifest.base.as_deref() == Some(by_path.name()) =>
+            {
+                Shared::Builtin(editors)
+            }
+            (Some(by_path), _) => by_path,
+            (None, Some(editors)) => Shared::Builtin(editors),
+            (None, None) => return Ok(None),
+        };
+        finder.for_python(language, settings.as_ref().and_then(|settings| settings.python_version.as_deref())).map(Some)
+    }
+
+    pub(super) fn change(&mut self, version: i32, changes: &[Change], encoding: PositionEncoding) {
+        for change in changes {
+            match change {
+                Change::TextDocumentContentChangePartial(part) => self.replace(part.range, &part.text, encoding),
+                Change::TextDocumentContentChangeWholeDocument(whole) => self.text.clone_from(&whole.text),
+            }
         }
         self.version = version;
         self.analysis = None;
         self.is_published = false;
     }
+
+    fn replace(&mut self, range: Range, text: &str, encoding: PositionEncoding) {
+        // An editor can change half of a surrogate pair. A stand-in for each half keeps the columns the same as its.
+        for position in [range.start, range.end] {
+            if let Some(character) = Positions::new(&self.text, encoding).halved_character(position) {
+                self.text.replace_range(character, "\u{FFFD}\u{FFFD}");
+            }
+        }
+        let positions = Positions::new(&self.text, encoding);
+        let [start, end] = [range.start, range.end].map(|position| positions.offset(position));
+        self.text.replace_range(start.min(end)..start.max(end), text);
+    }
 }
 
+/// By RFC 8089, a local file is `file:///p`, `file://localhost/p` or `file:/p`.
 fn path_of(uri: &str) -> Option<PathBuf> {
-    let path = percent_encoding::percent_decode_str(uri.strip_prefix("file://")?).decode_utf8().ok()?;
+    let (scheme, rest) = uri.split_once(':')?;
+    if !scheme.eq_ignore_ascii_case("file") {
+        return None;
+    }
+    let encoded = match rest.strip_prefix("//") {
+        Some(with_host) => {
+            let (host, path) = with_host.split_at(with_host.find('/')?);
+            (host.is_empty() || host.eq_ignore_ascii_case("localhost")).then_some(path)?
+        }
+        None => rest,
+    };
+    let path = percent_encoding::percent_decode_str(encoded).decode_utf8().ok()?;
     // On Windows the drive letter follows a slash.
     Some(PathBuf::from(if cfg!(windows) { path.trim_start_matches('/') } else { &path }))
 }

@@ -4,6 +4,7 @@
 //! and the reader cuts short any work that a newer message has made stale.
 
 mod analysis;
+mod capabilities;
 mod document;
 mod requests;
 mod transport;
@@ -11,17 +12,24 @@ mod transport;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::mpsc::Receiver;
 
+use gen_lsp_types::{
+    ApplyWorkspaceEditParams, Diagnostic, DidChangeTextDocumentParams, DidOpenTextDocumentParams, ExecuteCommandParams,
+    PublishDiagnosticsParams,
+};
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
-use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::languages::Finder;
+use super::finder::Finder;
 use super::output;
 use super::report::Exit;
 use crate::Result;
 use analysis::Analyser;
-use document::{Change, Document, PositionEncoding};
-use transport::{Running, Work, send, uri_of};
+use capabilities::Client;
+use document::Document;
+use transport::{Running, Work, send, to_json, uri_of};
+
+/// Why a message cannot be served.
+type Refusal = (ErrorCode, String);
 
 #[derive(clap::Args)]
 pub(super) struct Lsp {
@@ -39,9 +47,9 @@ enum Phase {
 
 struct Server {
     phase: Phase,
-    encoding: PositionEncoding,
-    /// Whether the client checks an edit against the version of its document.
-    takes_versioned_edits: bool,
+    client: Client,
+    /// How many requests the server has sent.
+    requests_sent: i32,
     documents: BTreeMap<String, Document>,
     analyser: Analyser,
     incoming: Receiver<Message>,
@@ -49,7 +57,7 @@ struct Server {
     running: Running,
 }
 
-fn read<T: serde::de::DeserializeOwned>(params: Value) -> std::result::Result<T, (ErrorCode, String)> {
+fn read<T: serde::de::DeserializeOwned>(params: Value) -> Result<T, Refusal> {
     serde_json::from_value(params).map_err(|cause| (ErrorCode::InvalidParams, cause.to_string()))
 }
 
@@ -58,8 +66,8 @@ impl Lsp {
         let running = Running::default();
         let mut server = Server {
             phase: Phase::Starting,
-            encoding: PositionEncoding::Utf16,
-            takes_versioned_edits: false,
+            client: Client::of(&Value::Null),
+            requests_sent: 0,
             documents: BTreeMap::new(),
             analyser: Analyser::default(),
             incoming: transport::listen(running.clone()),
@@ -96,13 +104,13 @@ impl Server {
             };
             if self.analyser.analyse(document, &cancelled) {
                 document.is_published = true;
-                publish(&uri, Some(document.version), requests::diagnostics(document, self.encoding));
+                publish(&uri, Some(document.version), requests::diagnostics(document, self.client.encoding));
             }
         }
     }
 
     fn answer(&mut self, Request { id, method, params }: Request) {
-        let work = Work { uri: uri_of(&params).map(str::to_owned), request: Some(json!(id)) };
+        let work = Work { uri: uri_of(&params).map(str::to_owned), request: Some(to_json(&id)) };
         let cancelled = self.running.begin(work.clone());
         let answer = match (self.phase, method.as_str()) {
             (Phase::Starting, "initialize") => Ok(self.initialize(&params)),
@@ -119,11 +127,12 @@ impl Server {
             }
             (_, "textDocument/codeAction" | "textDocument/completion") => self.unless_outdated(&work).and_then(|()| {
                 let answer = match method.as_str() {
-                    "textDocument/codeAction" => self.code_actions(read(params)?, &cancelled),
-                    _ => self.completions(read(params)?, &cancelled),
+                    "textDocument/codeAction" => to_json(&self.code_actions(read(params)?, &cancelled)),
+                    _ => to_json(&self.completions(read(params)?, &cancelled)),
                 };
                 self.unless_outdated(&work).map(|()| answer)
             }),
+            (_, "workspace/executeCommand") => read(params).and_then(|command| self.execute(command)),
             _ => Err((ErrorCode::MethodNotFound, format!("gramend does not serve `{method}`"))),
         };
         send(match answer {
@@ -133,7 +142,7 @@ impl Server {
     }
 
     /// Fails if a message that waits has cancelled the request or changed its document.
-    fn unless_outdated(&mut self, work: &Work) -> std::result::Result<(), (ErrorCode, String)> {
+    fn unless_outdated(&mut self, work: &Work) -> Result<(), Refusal> {
         self.waiting.extend(self.incoming.try_iter());
         let codes = self.waiting.iter().filter_map(|message| work.is_outdated_by(message));
         codes
@@ -142,21 +151,20 @@ impl Server {
     }
 
     fn initialize(&mut self, params: &Value) -> Value {
-        let capabilities = &params["capabilities"];
-        let mut offered = capabilities["general"]["positionEncodings"].as_array().into_iter().flatten();
-        self.encoding =
-            offered.find_map(|name| PositionEncoding::deserialize(name).ok()).unwrap_or(PositionEncoding::Utf16);
-        self.takes_versioned_edits = capabilities["workspace"]["workspaceEdit"]["documentChanges"] == true;
+        self.client = Client::of(&params["capabilities"]);
         self.phase = Phase::Serving;
-        json!({
-            "serverInfo": {"name": "gramend", "version": env!("CARGO_PKG_VERSION")},
-            "capabilities": {
-                "positionEncoding": self.encoding,
-                "textDocumentSync": {"openClose": true, "change": 2, "save": true},
-                "codeActionProvider": {"codeActionKinds": [requests::QUICK_FIX, requests::FIX_ALL]},
-                "completionProvider": {"triggerCharacters": ["_"]},
-            },
-        })
+        to_json(&self.client.initialize_result())
+    }
+
+    fn execute(&mut self, params: ExecuteCommandParams) -> Result<Value, Refusal> {
+        if params.command != requests::APPLY_COMMAND {
+            return Err((ErrorCode::InvalidParams, format!("gramend has no command `{}`", params.command)));
+        }
+        let edit = read(params.arguments.into_iter().flatten().next().unwrap_or_default())?;
+        self.requests_sent += 1;
+        let apply = ApplyWorkspaceEditParams { edit, ..Default::default() };
+        send(Request::new(self.requests_sent.into(), "workspace/applyEdit".to_owned(), apply));
+        Ok(Value::Null)
     }
 
     fn take_note(&mut self, Notification { method, params }: Notification) {
@@ -167,23 +175,19 @@ impl Server {
         }
     }
 
-    fn synchronise(&mut self, method: &str, mut params: Value) -> std::result::Result<(), (ErrorCode, String)> {
+    fn synchronise(&mut self, method: &str, params: Value) -> Result<(), Refusal> {
         let uri = uri_of(&params).unwrap_or_default().to_owned();
-        let mut field = |pointer: &str| params.pointer_mut(pointer).map(Value::take).unwrap_or_default();
         match method {
             "textDocument/didOpen" => {
-                let language_id = field("/textDocument/languageId").as_str().unwrap_or_default().to_owned();
-                let version = read(field("/textDocument/version"))?;
-                let text = read(field("/textDocument/text"))?;
-                let mut document = Document::new(language_id, version, text);
+                let DidOpenTextDocumentParams { text_document: opened } = read(params)?;
+                let mut document = Document::new(opened.language_id.into(), opened.version, opened.text);
                 document.classify(&uri, &mut Finder::default());
                 self.documents.insert(uri, document);
             }
             "textDocument/didChange" => {
-                let (version, changes): (_, Vec<Change>) =
-                    (read(field("/textDocument/version"))?, read(field("/contentChanges"))?);
+                let DidChangeTextDocumentParams { text_document, content_changes } = read(params)?;
                 if let Some(document) = self.documents.get_mut(&uri) {
-                    document.change(version, &changes, self.encoding);
+                    document.change(text_document.version, &content_changes, self.client.encoding);
                 }
             }
             "textDocument/didClose" if self.documents.remove(&uri).is_some() => publish(&uri, None, Vec::new()),
@@ -200,10 +204,7 @@ impl Server {
     }
 }
 
-fn publish(uri: &str, version: Option<i64>, diagnostics: Vec<Value>) {
-    let mut params = json!({"uri": uri, "diagnostics": diagnostics});
-    if let Some(version) = version {
-        params["version"] = version.into();
-    }
+fn publish(uri: &str, version: Option<i32>, diagnostics: Vec<Diagnostic>) {
+    let params = PublishDiagnosticsParams { uri: uri.into(), version, diagnostics };
     send(Notification::new("textDocument/publishDiagnostics".into(), params));
 }

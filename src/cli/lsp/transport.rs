@@ -14,6 +14,10 @@ use crate::cli::output;
 const MESSAGE_LIMIT: u64 = 4 * crate::repair::fix::SIZE_LIMIT as u64;
 const HEADER_LIMIT: u64 = 4096;
 
+pub(super) fn to_json(value: &impl serde::Serialize) -> Value {
+    serde_json::to_value(value).expect("the protocol's types are plain JSON")
+}
+
 pub(super) fn send(message: impl Into<Message>) {
     let mut bytes = Vec::new();
     message.into().write(&mut bytes).expect("a message is plain JSON, and a vector takes any");
@@ -68,7 +72,8 @@ pub(super) fn listen(running: Running) -> Receiver<Message> {
     let (sender, receiver) = channel();
     std::thread::spawn(move || {
         let mut input = std::io::stdin().lock();
-        while let Some(body) = read_body(&mut input) {
+        while let Some(mut body) = read_body(&mut input) {
+            replace_lone_surrogates(&mut body);
             let Some(message) = parse(&body) else { continue };
             // Under the lock, work either sees the message waiting or has its flag set.
             let (work, cancelled) = &*running.0.lock().unwrap_or_else(PoisonError::into_inner);
@@ -80,6 +85,27 @@ pub(super) fn listen(running: Running) -> Receiver<Message> {
         }
     });
     receiver
+}
+
+/// An editor's text is UTF-16, and may have half of a pair in it. JSON can say that and a Rust string cannot, so it
+/// becomes U+FFFD, which is as many columns wide.
+fn replace_lone_surrogates(json: &mut [u8]) {
+    const REPLACEMENT: &[u8] = br"\uFFFD";
+    let unit_at = |json: &[u8], at: usize| {
+        let digits = json.get(at..at + REPLACEMENT.len())?.strip_prefix(br"\u")?;
+        u16::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok()
+    };
+    let mut at = 0;
+    while let Some(distance) = json.get(at..).and_then(|rest| rest.iter().position(|&byte| byte == b'\\')) {
+        at += distance;
+        let units = [at, at + REPLACEMENT.len()].into_iter().map_while(|at| unit_at(json, at));
+        match char::decode_utf16(units).next() {
+            Some(Ok(character)) => at += character.len_utf16() * REPLACEMENT.len(),
+            Some(Err(_)) => json[at..at + REPLACEMENT.len()].copy_from_slice(REPLACEMENT),
+            // Some other escape, which may be of a backslash.
+            None => at += 2,
+        }
+    }
 }
 
 fn parse(body: &[u8]) -> Option<Message> {

@@ -43,13 +43,14 @@ impl Cnf {
         let mut literals = Vec::new();
         let mut is_answered = false;
         for (number, line) in content(text) {
-            match line.strip_prefix(['s', 'v']).unwrap_or(line).trim() {
-                _ if line.starts_with('c') => continue,
-                "UNSATISFIABLE" | "UNSAT" => return Ok(None),
+            // CaDiCaL gives up in a comment.
+            match line.strip_prefix(['s', 'v', 'c']).unwrap_or(line).trim() {
+                "UNSATISFIABLE" | "UNSAT" if !line.starts_with('c') => return Ok(None),
                 "UNKNOWN" | "INDET" | "INDETERMINATE" => {
                     return Err(Error::new("the solver gave up, so there may be an answer").at_line(number));
                 }
-                "SATISFIABLE" | "SAT" => {}
+                // MiniSat prints its statistics among its answer, and does not mark them as comments.
+                _ if !line.starts_with("v ") && !is_row_of_numbers(line) => {}
                 values => {
                     for word in values.split_whitespace() {
                         literals.extend(self.read_literal(word).map_err(|error| error.at_line(number))?);
@@ -59,7 +60,10 @@ impl Cnf {
             }
         }
         if !is_answered {
-            return Err(Error::new("no model: expected the `v` lines of a solver, or `s UNSATISFIABLE`"));
+            return Err(Error::new(
+                "no model: expected the `v` lines of a solver, or `s UNSATISFIABLE`; \
+                 MiniSat prints its model with `minisat FORMULA /dev/stdout`",
+            ));
         }
         let model = Model::from_dimacs(self.variable_count(), literals.iter().map(|literal| literal.dimacs() as isize));
         match self.clauses().position(|clause| !clause.iter().any(|&literal| model.holds(literal))) {
@@ -67,6 +71,10 @@ impl Cnf {
             None => Ok(Some(model)),
         }
     }
+}
+
+fn is_row_of_numbers(line: &str) -> bool {
+    !line.contains('|') && line.split_whitespace().next().is_some_and(|first| first.parse::<i64>().is_ok())
 }
 
 fn content(text: &str) -> impl Iterator<Item = (usize, &str)> {

@@ -7,11 +7,11 @@ use itertools::Itertools;
 use super::sites::Site;
 use crate::Edit;
 use crate::base::edit::Edited;
-use crate::base::lines::has_break;
+use crate::base::lines::{has_break, quoted};
 use crate::base::rounding::four_places;
 
-/// The longest piece of the text that a message quotes, in characters.
-const QUOTE_LIMIT: usize = 30;
+/// A less likely repair is a guess, and its diagnostic says what the parser met instead of what the repair does.
+const STATED_CONFIDENCE: f64 = 0.6;
 /// How many edits ahead the partner of an edited bracket is looked for.
 const PARTNER_REACH: usize = 8;
 
@@ -23,6 +23,8 @@ pub struct QuickFix {
     pub title: String,
     /// The chance that it is the fix that the author meant, from 0 to 1.
     pub confidence: f64,
+    /// Whether it may be applied unseen, as [`Suggestion::safe`](crate::Suggestion::safe) says of a whole text.
+    pub safe: bool,
     /// In order.
     pub edits: Vec<Edit>,
 }
@@ -76,6 +78,7 @@ pub(super) fn diagnostics(text: &str, settled: &Edited, sites: &[Site]) -> Vec<D
         let rebase = |edits: &[Edit]| settled.rebase(edits).into_iter().map(|(edit, _)| edit).collect_vec();
         let choices = site.choices.iter().map(|choice| (rebase(&choice.edits), choice.probability)).collect_vec();
         let best = &choices[0].0;
+        let first_own = diagnostics.len();
         for cause in causes(text, best) {
             // An alternative mends the site's other causes in the same way.
             let others = best.iter().filter(|edit| !cause.contains(edit)).collect_vec();
@@ -96,6 +99,14 @@ pub(super) fn diagnostics(text: &str, settled: &Edited, sites: &[Site]) -> Vec<D
                 .sum();
             diagnostics.push(diagnostic(text, fixes));
         }
+        let explanation = site.explanation.clone().moved(|offset| settled.original_offset(offset));
+        if site.is_explained && (diagnostics.len() > first_own + 1 || is_guess(&diagnostics[first_own])) {
+            diagnostics.truncate(first_own);
+            let whole = diagnostic(text, choices.into_iter().filter(|(edits, _)| !edits.is_empty()).collect());
+            diagnostics.push(Diagnostic { fixes: whole.fixes, ..explanation });
+        } else {
+            hedge(&mut diagnostics[first_own..], explanation);
+        }
     }
     let sure = settled
         .edits
@@ -110,6 +121,23 @@ pub(super) fn diagnostics(text: &str, settled: &Edited, sites: &[Site]) -> Vec<D
     diagnostics
 }
 
+fn is_guess(diagnostic: &Diagnostic) -> bool {
+    diagnostic.fixes[0].confidence < STATED_CONFIDENCE
+}
+
+/// Of the diagnostics of one site, the guess for the parser's own error says what that was. Other guesses say that
+/// they are guesses.
+fn hedge(diagnostics: &mut [Diagnostic], explanation: Diagnostic) {
+    let own = diagnostics.iter().rposition(|diagnostic| diagnostic.start <= explanation.start).unwrap_or(0);
+    for (at, guess) in diagnostics.iter_mut().enumerate().filter(|(_, diagnostic)| is_guess(diagnostic)) {
+        if at == own {
+            *guess = Diagnostic { fixes: std::mem::take(&mut guess.fixes), ..explanation.clone() };
+        } else {
+            guess.message = format!("perhaps {}", guess.message);
+        }
+    }
+}
+
 fn diagnostic(text: &str, fixes: Vec<(Vec<Edit>, f64)>) -> Diagnostic {
     let best = &fixes[0].0;
     let message = match best[0].mistake {
@@ -119,7 +147,7 @@ fn diagnostic(text: &str, fixes: Vec<(Vec<Edit>, f64)>) -> Diagnostic {
     let place = Diagnostic::new(best[0].range(), message);
     let fix = |(edits, confidence): (Vec<Edit>, f64)| {
         let title = edits.iter().take(6).map(|edit| describe(text, edit).1).dedup().take(3).join(", ");
-        QuickFix { title, confidence: rounded(confidence), edits }
+        QuickFix { title, confidence: rounded(confidence), safe: false, edits }
     };
     Diagnostic { fixes: fixes.into_iter().map(fix).collect(), ..place }
 }
@@ -169,12 +197,6 @@ fn belong_together(text: &str, first: &Edit, second: &Edit) -> bool {
                 || (is_emphasis(first) && is_emphasis(second))
         }
     }
-}
-
-pub(super) fn quoted(piece: &str) -> String {
-    let line = piece.lines().next().unwrap_or("");
-    let shown: String = line.chars().take(QUOTE_LIMIT).collect();
-    format!("`{shown}{}`", if shown.len() < piece.len() { "…" } else { "" })
 }
 
 /// What an edit shows to be wrong, and what it does.

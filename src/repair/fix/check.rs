@@ -4,16 +4,18 @@ use itertools::Itertools;
 
 use super::{Diagnostic, Fixer};
 use crate::base::deadline::OutOfTime;
-use crate::base::lines::has_break;
+use crate::base::edit::put_in_order;
+use crate::base::lines::{has_break, quoted};
+use crate::engine::grammar::Symbol;
 use crate::engine::recognise::State;
 use crate::repair::language::Class;
 use crate::repair::source::brackets::{Brackets, Pairing, Role};
 use crate::repair::source::lexer::{Ending, Scan};
 
-/// A message lists what was expected only if that is this few things.
+/// The most things that a message names as expected.
 const EXPECTED_LIMIT: usize = 4;
 
-impl Fixer<'_> {
+impl<'a> Fixer<'a> {
     /// Reads tokens until one does not fit. Gives the state before each that was tried, and, if they all fit, after
     /// the last.
     pub(super) fn states(&mut self, scan: &Scan) -> Result<Vec<State>, OutOfTime> {
@@ -49,8 +51,19 @@ impl Fixer<'_> {
         self.states(scan).map_or(0, |states| states.len() - 1)
     }
 
+    /// The scan of a whole text, with the flaws that only the whole shows.
+    pub(super) fn scan_whole(&self, text: &str) -> Scan {
+        let mut scan = self.language.lexer.scan(text, Ending::Closed);
+        let further = self.language.lexer.whole_text_flaws(text, &scan.tokens);
+        if !further.is_empty() {
+            scan.flaws.extend(further);
+            put_in_order(&mut scan.flaws);
+        }
+        scan
+    }
+
     pub(crate) fn is_valid(&mut self, text: &str) -> bool {
-        let scan = self.language.lexer.scan(text, Ending::Closed);
+        let scan = self.scan_whole(text);
         let is_clean = scan.flaws.is_empty() && scan.refusal.is_none();
         is_clean && self.states(&scan).is_ok_and(|states| self.error_in(&scan, &states, Ending::Closed).is_none())
     }
@@ -67,6 +80,48 @@ impl Fixer<'_> {
             Some(flaw) => Some(Diagnostic::new(flaw.range(), flaw.mistake.map_or("", |mistake| mistake.message))),
             None => error.map(|error| self.explain(text, scan, error, states[error])),
         })
+    }
+
+    /// What the manifest says of an error at which just these terminals could come.
+    pub(super) fn known_explanation(&mut self, state: State) -> Option<&'a str> {
+        let language = self.language;
+        if language.manifest.explanations.is_empty() {
+            return None;
+        }
+        let names = self
+            .recogniser
+            .expected(state)
+            .into_iter()
+            .map(|kind| language.grammar().name(kind))
+            .sorted()
+            .collect_vec();
+        let known = language.manifest.explanations.iter().find(|known| known.expected.iter().sorted().eq(&names))?;
+        Some(&known.message)
+    }
+
+    /// What can come after `state`, in words. Of many things, it names those that would end something, or else values.
+    fn expectation(&mut self, state: State) -> Option<String> {
+        let language = self.language;
+        let expected = self.recogniser.expected(state);
+        let described = |kinds: &mut dyn Iterator<Item = &Symbol>| {
+            kinds.map(|&kind| language.terminal(kind).description.as_str()).unique().collect_vec()
+        };
+        let all = described(&mut expected.iter());
+        if all.len() <= EXPECTED_LIMIT {
+            return (!all.is_empty()).then(|| all.join(" or "));
+        }
+        let interest = |kind: &&Symbol| {
+            let terminal = language.terminal(**kind);
+            match (terminal.role, terminal.class) {
+                (Role::Closes(_) | Role::EndsAll, _) => 0,
+                (_, Class::Separator) if terminal.text.as_deref() != Some(".") => 1,
+                (_, Class::Variable) if terminal.text.is_some() => 2,
+                _ => 3,
+            }
+        };
+        let named = described(&mut expected.iter().sorted_by_key(interest));
+        let shown = EXPECTED_LIMIT - 1;
+        Some(format!("{} or one of {} other tokens", named[..shown].join(", "), all.len() - shown))
     }
 
     /// Why token `error` does not fit after `state`.
@@ -107,15 +162,13 @@ impl Fixer<'_> {
                 let found = match terminal {
                     None => "the end of the text".to_owned(),
                     Some(terminal) if spelling.is_empty() => terminal.description.clone(),
-                    Some(_) => super::causes::quoted(spelling),
+                    Some(_) => quoted(spelling),
                 };
-                let expected =
-                    self.recogniser.expected(state).into_iter().map(|kind| &language.terminal(kind).description);
-                match expected.unique().collect_vec() {
-                    few if (1..=EXPECTED_LIMIT).contains(&few.len()) => {
-                        format!("expected {}, found {found}", few.iter().join(" or "))
-                    }
-                    _ => format!("did not expect {found}"),
+                match self.known_explanation(state) {
+                    Some(known) => known.to_owned(),
+                    None => self.expectation(state).map_or(format!("did not expect {found}"), |expected| {
+                        format!("expected {expected}, found {found}")
+                    }),
                 }
             }
         };

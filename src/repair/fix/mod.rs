@@ -8,6 +8,7 @@ mod baselines;
 mod candidates;
 mod causes;
 mod check;
+mod contained;
 mod excerpt;
 #[cfg(feature = "lsp")]
 mod holes;
@@ -16,6 +17,7 @@ mod search;
 mod sites;
 #[cfg(feature = "cli")]
 mod snippets;
+mod versions;
 mod window_grammar;
 
 use itertools::Itertools;
@@ -23,11 +25,15 @@ use itertools::Itertools;
 use crate::base::deadline::{Deadline, OutOfTime};
 use crate::base::edit::{Edited, apply};
 use crate::engine::recognise::Recogniser;
+use crate::repair::guard::{self, Concern, Guard, Hazard};
 use crate::repair::model::RepairModel;
+use crate::repair::source::lexer::Token;
 use crate::repair::source::lexer::{Ending, Scan};
+use crate::repair::{impostor, parts};
 use crate::{Edit, Engine, Error, Language, Options, Result};
 pub(crate) use baselines::Baseline;
 pub use causes::{Diagnostic, QuickFix};
+use contained::Assembly;
 use sites::{Site, Survey};
 
 /// The largest text, in bytes, that is checked or fixed.
@@ -49,8 +55,38 @@ pub struct Suggestion {
     pub distance: usize,
     /// The chance that these are the tokens that the author meant, from 0 to 1.
     pub confidence: f64,
+    /// Whether it may be applied unseen. It loses nothing, invents nothing, hides no code in a comment or a string, and
+    /// is likely at each of its errors. Only a first suggestion can be.
+    pub safe: bool,
+    /// Whether a word, number, string or comment of the input is missing from `text`.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub loses_text: bool,
+    /// Why it is not safe.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub caveat: Option<String>,
     /// The changes that turn the input into `text`, in order.
     pub edits: Vec<Edit>,
+    #[serde(skip)]
+    pub(crate) concern: Option<Concern>,
+}
+
+impl Suggestion {
+    /// It is not safe until it has been judged.
+    fn new(text: String, edits: Vec<Edit>, distance: usize, confidence: f64) -> Self {
+        Self { text, distance, confidence, safe: false, loses_text: false, caveat: None, edits, concern: None }
+    }
+
+    fn judge(&mut self, concern: Option<Concern>) {
+        self.safe = concern.is_none();
+        self.loses_text = matches!(concern, Some(Concern { hazard: Hazard::Loses(_), .. }));
+        self.caveat = concern.as_ref().map(|concern| concern.hazard.to_string());
+        self.concern = concern;
+    }
+}
+
+/// How many suggestions a text gets.
+fn most_suggestions(text: &str, top: usize) -> usize {
+    top.min(1 + OUTPUT_LIMIT / text.len().max(1))
 }
 
 /// What is wrong with a text, and how to mend it.
@@ -63,6 +99,12 @@ pub struct Fix {
     pub results: Vec<Suggestion>,
     /// Whether the time limit cut the search.
     pub timed_out: bool,
+}
+
+impl Fix {
+    pub(crate) fn unrepaired(error: Diagnostic) -> Self {
+        Self { diagnostics: vec![error], ..Self::default() }
+    }
 }
 
 /// The departures from the usual way of fixing that `bench` compares it with.
@@ -147,24 +189,88 @@ impl<'a> Fixer<'a> {
     /// As [`Self::check`], but it also fails when the options' time is up.
     pub(crate) fn check_within(&mut self, text: &str, options: &Options) -> Result<Option<Diagnostic>> {
         self.begin(text, options)?;
-        let scan = self.language.lexer.scan(text, Ending::Closed);
-        self.diagnose(text, &scan).map_err(unchecked)
+        let Some(container) = self.language.manifest.container else { return self.check_text(text) };
+        let parts = match parts::split(container, text, &*self.language.lexer) {
+            Ok(parts) => parts,
+            Err(obstacle) => return Ok(Some(self.unreadable_container(text, obstacle))),
+        };
+        for part in parts {
+            self.deadline.check().map_err(unchecked)?;
+            if let Some(error) = self.check_text(&part.text)? {
+                return Ok(Some(self.misfit(text, &part).unwrap_or_else(|| error.in_file(&part))));
+            }
+        }
+        Ok(None)
+    }
+
+    fn check_text(&mut self, text: &str) -> Result<Option<Diagnostic>> {
+        let scan = self.scan_whole(text);
+        Ok(match self.diagnose(text, &scan).map_err(unchecked)? {
+            Some(error) => Some(self.impostor(text, &scan).unwrap_or(error)),
+            None => versions::too_new(self.language, text),
+        })
+    }
+
+    /// What a text that does not parse is instead.
+    fn impostor(&self, text: &str, scan: &Scan) -> Option<Diagnostic> {
+        impostor::identify(self.language, text, scan).map(|impostor| Diagnostic::new(impostor.place, impostor.message))
+    }
+
+    fn unreadable_container(&self, file: &str, obstacle: parts::Obstacle) -> Diagnostic {
+        let impostor = impostor::identify_in_any_format(file, "JSON", |_| true);
+        impostor.map_or(Diagnostic::new(obstacle.place, obstacle.message), |impostor| {
+            Diagnostic::new(impostor.place, impostor.message)
+        })
+    }
+
+    /// Why a part that does not parse is not to be repaired.
+    fn misfit(&self, file: &str, part: &parts::Part<'_>) -> Option<Diagnostic> {
+        if let Some(impostor) = self.impostor(&part.text, &self.scan_whole(&part.text)) {
+            return Some(impostor.in_file(part));
+        }
+        part.obstacle(file).map(|obstacle| Diagnostic::new(obstacle.place, obstacle.message))
     }
 
     /// Repairs every error of a text. Of the options, it reads `top`, `timeout`, `engine`, `solver` and `seed`. It
     /// fails on a text over 64 MiB, if time runs out before the text is known to have an error, or if a solver fails.
     pub fn fix(&mut self, text: &str, options: &Options) -> Result<Fix> {
         self.begin(text, options)?;
-        let scan = self.language.lexer.scan(text, Ending::Closed);
+        let Some(container) = self.language.manifest.container else { return self.fix_text(text) };
+        let parts = match parts::split(container, text, &*self.language.lexer) {
+            Ok(parts) => parts,
+            Err(obstacle) => return Ok(Fix::unrepaired(self.unreadable_container(text, obstacle))),
+        };
+        let mut assembly = Assembly::default();
+        for part in parts {
+            if self.deadline.passed() {
+                let at = part.file_offset(0);
+                assembly.add_unrepaired(Diagnostic::new(at..at, "out of time before the end of the text"), true);
+                break;
+            }
+            if self.check_text(&part.text)?.is_none() {
+                continue;
+            }
+            match self.misfit(text, &part) {
+                Some(misfit) => assembly.add_unrepaired(misfit, false),
+                None => assembly.add(&part, self.fix_text(&part.text)?),
+            }
+        }
+        Ok(assembly.finish(text, options.top))
+    }
+
+    fn fix_text(&mut self, text: &str) -> Result<Fix> {
+        let scan = self.scan_whole(text);
         if scan.flaws.is_empty() || scan.refusal.is_some() {
             match self.diagnose(text, &scan).map_err(unchecked)? {
-                None => return Ok(Fix::default()),
-                Some(refusal) if scan.refusal.is_some() => {
-                    return Ok(Fix { diagnostics: vec![refusal], ..Fix::default() });
-                }
+                None => return Ok(versions::too_new(self.language, text).map_or(Fix::default(), Fix::unrepaired)),
+                Some(refusal) if scan.refusal.is_some() => return Ok(Fix::unrepaired(refusal)),
                 Some(_) => {}
             }
         }
+        if let Some(impostor) = self.impostor(text, &scan) {
+            return Ok(Fix::unrepaired(impostor));
+        }
+        let tokens = scan.tokens.clone();
         let (settled, scan) = self.settle_scanned(text, scan, Ending::Closed);
         let Survey { sites, unrepaired, timed_out } = self.survey(&settled.text, scan)?;
         let deadline = self.deadline.clone();
@@ -173,10 +279,52 @@ impl<'a> Fixer<'a> {
             Some(error) => fix.diagnostics.push(error.moved(|offset| settled.original_offset(offset))),
             None => fix.results = self.suggestions(text, &settled, &sites),
         }
+        self.judge(text, &tokens, &mut fix);
+        if let Some(best) = fix.results.first()
+            && let Some(too_new) = versions::too_new(self.language, &best.text)
+        {
+            let repaired = Edited::new(text, best.edits.clone());
+            fix.diagnostics.push(too_new.moved(|offset| repaired.original_offset(offset)));
+            fix.results.clear();
+        }
+        fix.results.retain(|suggestion| versions::too_new(self.language, &suggestion.text).is_none());
         // A list of repairs or suggestions that is cut short still gives its best so far.
         fix.timed_out |= deadline.passed();
         fix.diagnostics.sort_by_key(|diagnostic| diagnostic.start);
+        self.deadline = deadline;
         Ok(fix)
+    }
+
+    /// Says of each quick fix and each suggestion whether it is safe.
+    fn judge(&mut self, text: &str, tokens: &[Token], fix: &mut Fix) {
+        let guard = Guard::new(self.language, text, tokens);
+        let mut best_edits = fix
+            .diagnostics
+            .iter()
+            .filter_map(|error| error.fixes.first())
+            .flat_map(|best| best.edits.clone())
+            .collect();
+        crate::base::edit::put_in_order(&mut best_edits);
+        let hidden = guard.hidden_code(&best_edits, |line| self.is_valid(line));
+        let mut concerns = Vec::new();
+        for best in fix.diagnostics.iter_mut().filter_map(|error| error.fixes.first_mut()) {
+            let hides_code = best
+                .edits
+                .iter()
+                .any(|edit| hidden.binary_search_by_key(&edit.start, |concern| concern.offset).is_ok());
+            let concern = guard.of_edits(&best.edits, best.confidence);
+            best.safe = concern.is_none() && !hides_code;
+            concerns.extend(concern);
+        }
+        for (rank, suggestion) in fix.results.iter_mut().enumerate() {
+            // The diagnostics are those of the first suggestion, unless that failed its last check.
+            if rank == 0 && crate::base::edit::apply(text, &best_edits) == suggestion.text {
+                suggestion.judge(guard::worst(hidden.iter().cloned().chain(concerns.drain(..))));
+            } else {
+                let doubt = Concern { offset: 0, hazard: Hazard::Unsure(suggestion.confidence) };
+                suggestion.judge(guard.of_edits(&suggestion.edits, suggestion.confidence).or(Some(doubt)));
+            }
+        }
     }
 
     /// The engine that lists a window's repairs.
@@ -203,12 +351,12 @@ impl<'a> Fixer<'a> {
     /// The best choice at every site; then the same with one site's choice changed, likeliest first.
     fn suggestions(&mut self, text: &str, settled: &Edited, sites: &[Site]) -> Vec<Suggestion> {
         let sure = causes::certainty(&settled.edits);
-        let changes = sites.iter().enumerate().flat_map(|(site, Site { choices })| {
+        let changes = sites.iter().enumerate().flat_map(|(site, Site { choices, .. })| {
             (1..choices.len())
                 .map(move |choice| (choices[choice].probability / choices[0].probability, Some((site, choice))))
         });
         let changes = std::iter::once((1.0, None)).chain(changes.sorted_by(|a, b| b.0.total_cmp(&a.0)));
-        let wanted = self.options.top.min(1 + OUTPUT_LIMIT / text.len().max(1));
+        let wanted = most_suggestions(text, self.options.top);
         let mut suggestions: Vec<Suggestion> = Vec::new();
         // What was found in time is checked even if time is now up.
         let deadline = std::mem::take(&mut self.deadline);
@@ -229,7 +377,7 @@ impl<'a> Fixer<'a> {
                 let confidence =
                     causes::rounded(sure * chosen.clone().map(|choice| choice.probability).product::<f64>());
                 let distance = settled.edits.len() + chosen.map(|choice| choice.distance).sum::<usize>();
-                suggestions.push(Suggestion { text: repaired, distance, confidence, edits });
+                suggestions.push(Suggestion::new(repaired, edits, distance, confidence));
             }
         }
         suggestions

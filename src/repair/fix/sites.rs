@@ -32,6 +32,10 @@ fn is_habit(edit: &Edit) -> bool {
 /// The repairs of one window, best first, as edits of the whole text. Whichever is taken, the rest parses alike.
 pub(super) struct Site {
     pub(super) choices: Vec<Choice>,
+    /// What the parser met, whatever the repair is.
+    pub(super) explanation: Diagnostic,
+    /// Whether the language's manifest knows this error, so that the explanation names its cause.
+    pub(super) is_explained: bool,
 }
 
 #[derive(Default)]
@@ -173,7 +177,14 @@ impl Fixer<'_> {
                 ..choice
             };
             if !choices.is_empty() {
-                return Ok(Some((Site { choices: choices.into_iter().map(restore).collect() }, next)));
+                let state = fault.states[fault.error];
+                let explanation = self.explain(&fault.excerpt.text, &fault.scan, fault.error, state);
+                let site = Site {
+                    choices: choices.into_iter().map(restore).collect(),
+                    explanation: explanation.moved(|offset| fault.excerpt.origin(offset)),
+                    is_explained: self.known_explanation(state).is_some(),
+                };
+                return Ok(Some((site, next)));
             }
         }
         if was_too_large { Err(Stop::TooLarge) } else { Ok(None) }

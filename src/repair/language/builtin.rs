@@ -1,7 +1,5 @@
 //! The languages of `encodings/`, which `build.rs` embeds. Each is read when it is first used.
 
-#[cfg(feature = "cli")]
-use std::path::Path;
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use itertools::Itertools;
@@ -12,7 +10,7 @@ use crate::{Error, Grammar, Result};
 
 struct Files {
     manifest: &'static str,
-    grammar: &'static str,
+    grammar: Option<&'static str>,
     model: Option<&'static [u8]>,
 }
 
@@ -20,6 +18,7 @@ const FILES: &[Files] = include!(concat!(env!("OUT_DIR"), "/languages.rs"));
 
 struct Builtin {
     files: &'static Files,
+    /// Without the keys of its base.
     manifest: Manifest,
     language: OnceLock<Result<Language>>,
 }
@@ -30,46 +29,56 @@ static BUILTINS: LazyLock<Vec<Builtin>> = LazyLock::new(|| {
 });
 
 impl Builtin {
+    fn named(name: &str) -> Result<&'static Self> {
+        let unknown = || {
+            let names = Language::builtin_manifests().map(|manifest| &manifest.name).join(", ");
+            Error::new(format!("no language is called `{name}`; there are {names}"))
+        };
+        BUILTINS.iter().find(|builtin| builtin.manifest.name.eq_ignore_ascii_case(name)).ok_or_else(unknown)
+    }
+
     fn load(&self) -> Result<Language> {
-        let mut language = Language::new(self.manifest.clone(), Grammar::from_lark(self.files.grammar)?)?;
-        if let Some(file) = self.files.model {
-            language.model = Some(Arc::new(RepairModel::embedded(file, language.grammar(), language.title())?));
-        }
-        Ok(language)
+        let grammar = self.files.grammar.map(Grammar::from_lark).transpose()?;
+        let language = Language::from_manifest(self.files.manifest, grammar)?;
+        language.with_embedded_model(self.files.model)
     }
 }
 
 impl Language {
     /// The built-in language of this name, such as `python` or `json`.
     pub fn builtin(name: &str) -> Result<&'static Self> {
-        let unknown =
-            || Error::new(format!("no language is called `{name}`; there are {}", Self::builtin_names().join(", ")));
-        let builtin =
-            BUILTINS.iter().find(|builtin| builtin.manifest.name.eq_ignore_ascii_case(name)).ok_or_else(unknown)?;
+        let builtin = Builtin::named(name)?;
         builtin.language.get_or_init(|| builtin.load()).as_ref().map_err(Error::clone)
     }
 
-    pub(crate) fn builtin_names() -> impl Iterator<Item = &'static str> {
-        BUILTINS.iter().map(|builtin| builtin.manifest.name.as_str())
+    /// The language that a `language.toml` describes. With a base, it needs no grammar, and has that one's model.
+    pub(crate) fn from_manifest(text: &str, grammar: Option<Grammar>) -> Result<Self> {
+        let manifest = Manifest::parse(text)?;
+        let missing = || Error::new("the language has no grammar.lark, and no `base` with one");
+        let Some(base) = &manifest.base else { return Self::new(manifest, grammar.ok_or_else(missing)?) };
+        let base = Builtin::named(base)?.files;
+        let grammar = match grammar {
+            Some(own) => own,
+            None => Grammar::from_lark(base.grammar.ok_or_else(missing)?)?,
+        };
+        Self::new(Manifest::on_base(text, base.manifest)?, grammar)?.with_embedded_model(base.model)
+    }
+
+    fn with_embedded_model(mut self, file: Option<&'static [u8]>) -> Result<Self> {
+        if let Some(file) = file {
+            self.model = Some(Arc::new(RepairModel::embedded(file, self.grammar(), self.title())?));
+        }
+        Ok(self)
+    }
+
+    /// Enough of each manifest to tell which files are in its language.
+    pub(crate) fn builtin_manifests() -> impl Iterator<Item = &'static Manifest> + Clone {
+        BUILTINS.iter().map(|builtin| &builtin.manifest)
     }
 
     #[cfg(feature = "web")]
     pub(crate) fn builtin_grammar_text(name: &str) -> Option<&'static str> {
-        BUILTINS.iter().find(|builtin| builtin.manifest.name == name).map(|builtin| builtin.files.grammar)
-    }
-
-    /// The manifest of the built-in language that a file's extension stands for.
-    #[cfg(feature = "cli")]
-    pub(crate) fn builtin_for(path: &Path) -> Option<&'static Manifest> {
-        BUILTINS.iter().map(|builtin| &builtin.manifest).find(|manifest| manifest.covers(path))
-    }
-}
-
-#[cfg(feature = "cli")]
-impl Manifest {
-    /// Whether a file has one of the language's extensions.
-    pub(crate) fn covers(&self, path: &Path) -> bool {
-        path.extension().is_some_and(|extension| self.extensions.iter().any(|own| extension.eq_ignore_ascii_case(own)))
+        Builtin::named(name).ok()?.files.grammar
     }
 }
 
@@ -82,9 +91,10 @@ mod tests {
         for builtin in BUILTINS.iter() {
             let language = Language::builtin(&builtin.manifest.name).unwrap();
             assert_eq!(language.grammar().warnings(), []);
-            let model = builtin.files.model.unwrap();
-            assert!(model.len() < 5_000_000);
-            language.clone().with_model(model).unwrap();
+            if let Some(model) = builtin.files.model {
+                assert!(model.len() < 5_000_000);
+                language.clone().with_model(model).unwrap();
+            }
         }
     }
 }

@@ -48,6 +48,11 @@ impl Dialects {
         Ok(Self { signs: signs.collect::<Result<_>>()?, grammar: grammar.clone(), grammars: Mutex::default() })
     }
 
+    /// The grammar without some dialects.
+    pub(super) fn without(&self, is_left_out: impl Fn(&str) -> bool) -> Arc<Grammar> {
+        Usage { dialects: self, used: self.signs.iter().map(|(name, _)| !is_left_out(name)).collect() }.grammar()
+    }
+
     pub(crate) fn usage<'a>(&'a self, language: &Language, tokens: &[Token]) -> Usage<'a> {
         let occurs = |sign: &Sign| (0..tokens.len()).any(|at| starts_with(language, &tokens[at..], sign));
         Usage { dialects: self, used: self.signs.iter().map(|(_, signs)| signs.iter().any(occurs)).collect() }

@@ -7,6 +7,9 @@ use serde::Deserialize;
 use crate::{Error, Result};
 
 const VERSION: u32 = 1;
+/// The keys that say which files are in a language. They are not taken from its base.
+const OWN_KEYS: [&str; 5] = ["name", "title", "extensions", "names", "interpreters"];
+const CANDIDATE_RANGE: std::ops::RangeInclusive<usize> = 1..=1000;
 const WINDOW_RANGE: std::ops::RangeInclusive<usize> = 20..=200;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -17,6 +20,26 @@ pub(crate) enum LexerName {
     Grammar,
     Python,
     Json,
+    Jsonc,
+}
+
+/// How a file holds several texts of the language, each of which is repaired by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Container {
+    Lines,
+    /// Jupyter's JSON, with a text in each code cell.
+    Notebook,
+    /// One text, with IPython's magics in it.
+    Cell,
+}
+
+/// What it means when just these terminals can come next.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Explanation {
+    pub(crate) expected: Vec<String>,
+    pub(crate) message: String,
 }
 
 /// The terminals that stand for line ends and indentation.
@@ -49,7 +72,23 @@ pub(crate) struct Manifest {
     version: u32,
     pub(crate) name: String,
     pub(super) title: Option<String>,
+    /// The built-in language whose keys, grammar and model stand for those that this one lacks.
+    pub(crate) base: Option<String>,
+    pub(crate) container: Option<Container>,
     pub(crate) extensions: Vec<String>,
+    /// Files that are in the language whatever their extension. `*` is any part of a name.
+    pub(crate) names: Vec<String>,
+    /// The programs that a script's first line may name.
+    pub(crate) interpreters: Vec<String>,
+    /// Its texts are values and not programs, so YAML or prose is never a broken text of it.
+    pub(crate) is_data: bool,
+    /// Keywords of the whole language that a subset's grammar lacks.
+    pub(crate) beyond_subset: Vec<String>,
+    /// What opens and closes a string.
+    pub(crate) quotes: Vec<char>,
+    pub(crate) explanations: Vec<Explanation>,
+    /// The dialects that each version of the language brought.
+    pub(super) versions: BTreeMap<String, Vec<String>>,
     /// The grammar covers only part of the language, so it must not be run on files that nobody asked about.
     pub(crate) subset: bool,
     pub(super) lexer: LexerName,
@@ -71,6 +110,15 @@ impl Manifest {
         Self { version: VERSION, name: name.to_owned(), ..Self::default() }
     }
 
+    /// The manifest in `text`, with what it lacks taken from the manifest of its base.
+    pub(super) fn on_base(text: &str, base: &str) -> Result<Self> {
+        let unreadable = |cause: toml::de::Error| Error::new(cause.message());
+        let mut keys: toml::Table = toml::from_str(base).map_err(unreadable)?;
+        keys.retain(|key, _| !OWN_KEYS.contains(&key));
+        keys.extend(toml::from_str::<toml::Table>(text).map_err(unreadable)?);
+        keys.try_into().map_err(unreadable)
+    }
+
     pub(crate) fn parse(text: &str) -> Result<Self> {
         let manifest: Self = toml::from_str(text).map_err(|cause: toml::de::Error| {
             Error::new(cause.message()).at_offset(text, cause.span().map_or(0, |span| span.start))
@@ -81,7 +129,7 @@ impl Manifest {
         if manifest.name.is_empty() {
             return Err(Error::new("the language has no `name`"));
         }
-        if !WINDOW_RANGE.contains(&manifest.search.window) || !(1..=1000).contains(&manifest.search.candidates) {
+        if !WINDOW_RANGE.contains(&manifest.search.window) || !CANDIDATE_RANGE.contains(&manifest.search.candidates) {
             return Err(Error::new("`window` must be from 20 to 200, and `candidates` from 1 to 1000"));
         }
         Ok(manifest)

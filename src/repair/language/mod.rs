@@ -2,8 +2,11 @@
 
 mod builtin;
 mod dialect;
+#[cfg(feature = "cli")]
+mod file_names;
 mod manifest;
 mod terminal;
+mod version;
 
 use std::sync::Arc;
 
@@ -17,8 +20,9 @@ use crate::repair::source::python::PythonLexer;
 use crate::{Grammar, Result};
 use dialect::Dialects;
 use manifest::LexerName;
-pub(crate) use manifest::Manifest;
+pub(crate) use manifest::{Container, Manifest};
 pub(crate) use terminal::{Class, Spacing, Terminal};
+pub(crate) use version::LaterVersion;
 
 /// A language whose source text can be checked and fixed. One language can serve several threads.
 ///
@@ -38,6 +42,8 @@ pub struct Language {
     pub(crate) spacing: Spacing,
     pub(crate) dialects: Arc<Dialects>,
     pub(crate) model: Option<Arc<RepairModel>>,
+    /// The version that texts must keep to, if that is not the newest.
+    pub(crate) version: Option<String>,
 }
 
 impl Language {
@@ -58,13 +64,15 @@ impl Language {
         let lexer: Arc<dyn Lexer> = match manifest.lexer {
             LexerName::Grammar => Arc::new(PatternLexer(grammar.clone())),
             LexerName::Python => Arc::new(PythonLexer::new(&grammar)?),
-            LexerName::Json => Arc::new(JsonLexer::new(&grammar)?),
+            LexerName::Json => Arc::new(JsonLexer::new(&grammar, false)?),
+            LexerName::Jsonc => Arc::new(JsonLexer::new(&grammar, true)?),
         };
         Ok(Self {
             terminals: terminal::describe_all(&manifest, &grammar)?,
             spacing: Spacing::of(&manifest, &grammar),
             dialects: Arc::new(Dialects::new(&manifest, grammar.clone())?),
             model: None,
+            version: None,
             manifest,
             grammar,
             lexer,
@@ -85,6 +93,10 @@ impl Language {
     /// The grammar over the language's tokens.
     pub fn grammar(&self) -> &Grammar {
         &self.grammar
+    }
+
+    pub(crate) fn is_python(&self) -> bool {
+        self.manifest.lexer == LexerName::Python
     }
 
     /// The name for people.

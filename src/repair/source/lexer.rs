@@ -57,6 +57,8 @@ pub(crate) struct Scan {
     pub(crate) rivals: FxHashMap<usize, Vec<Symbol>>,
     /// Where a limit of the language is passed, and which. There is no repair.
     pub(crate) refusal: Option<(usize, &'static str)>,
+    /// Where the text first uses a dialect that only the lexer can see, and which.
+    pub(crate) dialect: Option<(usize, &'static str)>,
 }
 
 pub(crate) trait Lexer: Send + Sync {
@@ -73,10 +75,15 @@ pub(crate) trait Lexer: Send + Sync {
         Vec::new()
     }
 
-    /// The encoding that a file names for itself.
+    /// Further flaws, which a part of the text would not show or would show falsely.
+    fn whole_text_flaws(&self, _text: &str, _tokens: &[Token]) -> Vec<Edit> {
+        Vec::new()
+    }
+
+    /// A file's text, in the encoding that it names for itself if the language has a way to.
     #[cfg(feature = "cli")]
-    fn declared_encoding<'a>(&self, _bytes: &'a [u8]) -> Option<&'a str> {
-        None
+    fn decode(&self, bytes: &[u8]) -> crate::Result<crate::base::decode::Decoded> {
+        crate::base::decode::decode(bytes, None)
     }
 }
 

@@ -20,13 +20,15 @@ pub(crate) struct JsonLexer {
     literals: [Symbol; 3],
     /// In the order of [`PUNCTUATION`].
     punctuation: [Symbol; 6],
+    /// In JSONC, comments and a comma before a closing bracket are no mistakes.
+    allows_comments: bool,
 }
 
 const LITERALS: [&str; 3] = ["true", "false", "null"];
 const PUNCTUATION: &str = "{}[],:";
 
 impl JsonLexer {
-    pub(crate) fn new(grammar: &Grammar) -> Result<Self> {
+    pub(crate) fn new(grammar: &Grammar, allows_comments: bool) -> Result<Self> {
         let kind = |name: &str| {
             grammar.terminal(name).ok_or_else(|| Error::new(format!("the JSON lexer needs the terminal `{name}`")))
         };
@@ -35,6 +37,7 @@ impl JsonLexer {
             number: kind("NUMBER")?,
             literals: [Symbol(0); 3],
             punctuation: [Symbol(0); 6],
+            allows_comments,
         };
         for (at, literal) in LITERALS.iter().enumerate() {
             lexer.literals[at] = kind(literal)?;

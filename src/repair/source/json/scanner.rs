@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use super::structure::Structure;
 use super::{JsonLexer, PUNCTUATION};
-use crate::base::edit::{Mistake, put_in_order};
+use crate::base::edit::{Effect, Mistake, put_in_order};
 use crate::base::lines::{line_end, line_start, next_line};
 use crate::engine::grammar::Symbol;
 use crate::repair::source::lexer::{Ending, FOREIGN, Scan, Token, plain_form, straight_quote};
 
-static COMMENT: Mistake = Mistake::new("comment", 98, "JSON has no comments");
-static FENCE: Mistake = Mistake::new("fence", 97, "a Markdown code fence").spanning_lines();
+static COMMENT: Mistake = Mistake::new("comment", 98, "JSON has no comments").with_effect(Effect::DropsComment);
+static FENCE: Mistake = Mistake::new("fence", 97, "a Markdown code fence").spanning_lines().unwrapping();
 static PROSE: Mistake = Mistake::new("prose", 85, "text outside the JSON document");
 static LOOKALIKE: Mistake = Mistake::new("lookalike", 97, "this character only looks like one of JSON's");
 static INVISIBLE: Mistake = Mistake::new("invisible", 98, "an invisible character that JSON does not allow");
@@ -57,18 +57,32 @@ impl<'a> Scanner<'a> {
         self.scan.tokens.push(token);
     }
 
-    /// The first byte from `at` on that is not white space.
-    pub(super) fn next_visible(&self, at: usize) -> Option<(usize, u8)> {
-        (at..)
-            .zip(self.text.as_bytes()[at.min(self.text.len())..].iter().copied())
-            .find(|(_, byte)| !byte.is_ascii_whitespace())
+    /// The first byte from `at` on that is not white space, or in a comment where those are allowed.
+    pub(super) fn next_visible(&self, mut at: usize) -> Option<(usize, u8)> {
+        loop {
+            let byte = *self.text.as_bytes().get(at)?;
+            if byte.is_ascii_whitespace() {
+                at += 1;
+            } else if byte == b'/'
+                && self.lexer.allows_comments
+                && let Some(length) = comment_length(&self.text[at..])
+            {
+                at += length;
+            } else {
+                return Some((at, byte));
+            }
+        }
     }
 
     fn other(&mut self) {
         let start = self.at;
         let rest = &self.text[self.at..];
         let first = rest.chars().next().unwrap_or(' ');
-        if rest.starts_with("//") || first == '#' {
+        if self.lexer.allows_comments
+            && let Some(length) = comment_length(rest)
+        {
+            self.at += length;
+        } else if rest.starts_with("//") || first == '#' {
             self.drop(&COMMENT, line_end(self.text, start));
         } else if let Some(comment) = rest.strip_prefix("/*") {
             self.drop(&COMMENT, comment.find("*/").map_or(self.text.len(), |length| start + length + 4));
@@ -107,6 +121,14 @@ impl<'a> Scanner<'a> {
     }
 }
 
+/// The length of the whole comment that `text` starts with.
+fn comment_length(text: &str) -> Option<usize> {
+    if text.starts_with("//") {
+        return Some(line_end(text, 0));
+    }
+    text.strip_prefix("/*")?.find("*/").map(|inside| "/*".len() + inside + "*/".len())
+}
+
 /// Where the document lies, inside a code fence or after prose. What is outside becomes flaws.
 fn document(text: &str, scan: &mut Scan) -> Range<usize> {
     let first = text.trim_start();
@@ -116,7 +138,7 @@ fn document(text: &str, scan: &mut Scan) -> Range<usize> {
             text[..at].trim_end_matches([' ', '\t']).ends_with(['\n', '\r']) || text[..at].trim().is_empty()
         })
     };
-    if first.starts_with(['{', '[', '"']) {
+    if first.starts_with(['{', '[', '"', '/']) {
         return 0..text.len();
     }
     if let Some(fence) = fence_from(0) {

@@ -5,11 +5,11 @@ use crate::base::edit::Mistake;
 use crate::base::lines::line_end;
 use crate::repair::source::lexer::{Ending, straight_quote};
 
-static QUOTES: Mistake = Mistake::new("other-quotes", 98, "JSON strings use straight double quotes");
+static QUOTES: Mistake = Mistake::new("other-quotes", 98, "JSON strings use straight double quotes").respelling();
 static INNER: Mistake = Mistake::new("inner-quote", 85, "a quote inside a string needs a backslash");
 static CONTROL: Mistake =
-    Mistake::new("control-character", 90, "a line break or control character in a string must be escaped");
-static ESCAPE: Mistake = Mistake::new("bad-escape", 90, "JSON has no such escape");
+    Mistake::new("control-character", 90, "a line break or control character in a string must be escaped").respelling();
+static ESCAPE: Mistake = Mistake::new("bad-escape", 90, "JSON has no such escape").respelling();
 static UNCLOSED: Mistake = Mistake::new("unclosed-string", 85, "this string is never closed");
 
 /// How far ahead a guess about one quote looks.

@@ -1,7 +1,7 @@
 //! The commas and closing brackets whose place in a JSON text is beyond doubt.
 
 use super::scanner::Scanner;
-use crate::base::edit::{Edit, Mistake};
+use crate::base::edit::{Edit, Effect, Mistake};
 use crate::base::lines::{indentation, line_ending};
 use crate::repair::source::lexer::{FOREIGN, Token};
 
@@ -12,6 +12,10 @@ static EXTRA_COMMA: Mistake = Mistake::new("extra-comma", 97, "a comma with no v
 static CUT_OFF: Mistake = Mistake::new("cut-off", 90, "the document ends before its brackets close").spanning_lines();
 static SEQUENCE: Mistake =
     Mistake::new("sequence", 85, "several documents in a row; they need an array").spanning_lines();
+static LINES: Mistake =
+    Mistake::new("lines", 85, "one document a line is JSON Lines; name the file .jsonl, or give --lang jsonl")
+        .spanning_lines()
+        .with_effect(Effect::Converts);
 static UNCLOSED_ARRAY: Mistake = Mistake::new("unclosed-array", 92, "missing `]`");
 static UNCLOSED_OBJECT: Mistake = Mistake::new("unclosed-object", 92, "missing `}`");
 static OUTDENTED: Mistake = Mistake::new("outdented", 90, "the indentation shows that a bracket should close here");
@@ -108,7 +112,11 @@ impl Scanner<'_> {
                 (expecting == Expecting::Value, structure.after_comma())
             }
             b'}' | b']' => {
-                flaws.extend(comma.map(|comma| EXTRA_COMMA.replace(comma.range(), "")));
+                if !self.lexer.allows_comments
+                    && let Some(comma) = comma
+                {
+                    flaws.push(EXTRA_COMMA.replace(comma.range(), ""));
+                }
                 // In ASCII each closing bracket is two after its opening one.
                 let matches = structure.open.pop().is_some_and(|(opener, _)| opener + 2 == mark);
                 structure.documents += usize::from(structure.open.is_empty());
@@ -213,8 +221,10 @@ impl Scanner<'_> {
             flaws.push(Edit { placeholder: !value.is_empty(), ..CUT_OFF.insert(last.end(), closers) });
         }
         if structure.documents + usize::from(structure.is_nested()) > 1 {
-            flaws.extend(structure.joints.iter().map(|&end| SEQUENCE.insert(end, ",")));
-            flaws.extend([SEQUENCE.insert(first.start(), "["), SEQUENCE.insert(last.end(), "]")]);
+            let ends_line = |&end: &usize| self.text[end..].trim_start_matches([' ', '\t']).starts_with(['\n', '\r']);
+            let mistake = if structure.joints.iter().any(ends_line) { &LINES } else { &SEQUENCE };
+            flaws.extend(structure.joints.iter().map(|&end| mistake.insert(end, ",")));
+            flaws.extend([mistake.insert(first.start(), "["), mistake.insert(last.end(), "]")]);
         }
     }
 }

@@ -8,9 +8,9 @@ use crate::repair::source::lexer::{Ending, FOREIGN};
 
 static BARE_KEY: Mistake = Mistake::new("bare-key", 98, "a key needs double quotes");
 static BARE_TEXT: Mistake = Mistake::new("bare-text", 75, "text needs double quotes");
-static LITERAL: Mistake = Mistake::new("literal", 97, "JSON's literals are `true`, `false` and `null`");
+static LITERAL: Mistake = Mistake::new("literal", 97, "JSON's literals are `true`, `false` and `null`").respelling();
 static NOT_A_NUMBER: Mistake = Mistake::new("not-a-number", 75, "JSON has no such number; `null` stands in for it");
-static NUMBER: Mistake = Mistake::new("bad-number", 88, "JSON does not write a number this way");
+static NUMBER: Mistake = Mistake::new("bad-number", 88, "JSON does not write a number this way").respelling();
 
 /// The length of the valid number that `bytes` starts with, or 0.
 fn number_length(bytes: &[u8]) -> usize {

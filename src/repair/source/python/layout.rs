@@ -138,8 +138,9 @@ struct Block {
 
 pub(super) fn lay_out(scanned: &Scanner<'_>, starts: &Starts, ending: Ending) -> Scan {
     let lexer = scanned.lexer;
-    let [soft_match, soft_case, _] = scanned.lexer.soft;
-    let mut scan = Scan { flaws: scanned.flaws.clone(), refusal: scanned.refusal, ..Scan::default() };
+
+    let mut scan =
+        Scan { flaws: scanned.flaws.clone(), refusal: scanned.refusal, dialect: scanned.dialect, ..Scan::default() };
     let tokens = &mut scan.tokens;
     tokens.reserve(scanned.tokens.len() + 2 * scanned.lines.len());
     let end_statement = |tokens: &mut Vec<Token>| {
@@ -171,7 +172,7 @@ pub(super) fn lay_out(scanned: &Scanner<'_>, starts: &Starts, ending: Ending) ->
                     own.holds_cases = scanned.first(line) == "case"
                         && tokens.get(statement).is_some_and(|first| &scanned.text[first.range()] == "match");
                     if own.holds_cases {
-                        tokens[statement].kind = soft_match;
+                        tokens[statement].kind = lexer.soft.match_statement;
                     }
                     blocks.push(own);
                     tokens.push(Token::new(lexer.indent, at..at));
@@ -190,9 +191,9 @@ pub(super) fn lay_out(scanned: &Scanner<'_>, starts: &Starts, ending: Ending) ->
         let copied = tokens.len();
         tokens.extend_from_slice(&scanned.tokens[scanned.tokens_of(line)]);
         if starts[line] && blocks.last().is_some_and(|block| block.holds_cases) && scanned.first(line) == "case" {
-            tokens[statement].kind = soft_case;
+            tokens[statement].kind = lexer.soft.case;
         }
-        mark_type_aliases(scanned, &mut tokens[copied..], starts[line]);
+        mark_soft_keywords(scanned, &mut tokens[copied..], starts[line]);
     }
     if ending == Ending::Closed {
         end_statement(tokens);
@@ -214,17 +215,23 @@ pub(super) fn lay_out(scanned: &Scanner<'_>, starts: &Starts, ending: Ending) ->
     scan
 }
 
-/// `type X =` and `type X[` at the start of a statement can be nothing but an alias.
-fn mark_type_aliases(scanned: &Scanner<'_>, line: &mut [Token], starts_statement: bool) {
+/// At the start of a statement, `type X =` and `type X[` can be nothing but an alias, and `lazy import` nothing but
+/// an import.
+fn mark_soft_keywords(scanned: &Scanner<'_>, line: &mut [Token], starts_statement: bool) {
+    let lexer = scanned.lexer;
     let spelling = |token: Token| &scanned.text[token.range()];
     for at in 0..line.len().saturating_sub(2) {
-        if line[at + 1].kind == scanned.lexer.name
-            && line[at].kind == scanned.lexer.name
-            && spelling(line[at]) == "type"
-            && matches!(spelling(line[at + 2]), "=" | "[")
-            && at.checked_sub(1).map_or(starts_statement, |before| matches!(spelling(line[before]), ";" | ":"))
-        {
-            line[at].kind = scanned.lexer.soft[2];
+        if line[at].kind != lexer.name || line[at].range().len() != "type".len() {
+            continue;
+        }
+        let keyword = match [line[at], line[at + 1], line[at + 2]].map(spelling) {
+            ["type", _, "=" | "["] if line[at + 1].kind == lexer.name => Some(lexer.soft.type_alias),
+            ["lazy", "import" | "from", _] => lexer.soft.lazy,
+            _ => None,
+        };
+        let is_first = at.checked_sub(1).map_or(starts_statement, |before| matches!(spelling(line[before]), ";" | ":"));
+        if is_first && let Some(keyword) = keyword {
+            line[at].kind = keyword;
         }
     }
 }

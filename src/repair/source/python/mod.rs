@@ -4,8 +4,11 @@
 //! which of those lines start a statement, and adds NEWLINE, INDENT and DEDENT. Where brackets are unbalanced that
 //! decision is in doubt, and each answer is a reading.
 
+#[cfg(feature = "cli")]
+mod coding;
 mod layout;
 mod numbers;
+mod old_except;
 mod quotes;
 mod rewrites;
 mod scanner;
@@ -19,7 +22,7 @@ use crate::engine::grammar::Symbol;
 use crate::{Error, Grammar, Result};
 use scanner::Scanner;
 
-const SOFT_KEYWORDS: [&str; 3] = ["match", "case", "type"];
+const SOFT_KEYWORDS: [&str; 4] = ["match", "case", "type", "lazy"];
 
 pub(crate) struct PythonLexer {
     keywords: FxHashMap<Box<[u8]>, Symbol>,
@@ -34,8 +37,19 @@ pub(crate) struct PythonLexer {
     newline: Symbol,
     indent: Symbol,
     dedent: Symbol,
-    /// In the order of [`SOFT_KEYWORDS`].
-    soft: [Symbol; 3],
+    except: Symbol,
+    /// The `t` of a template string. What follows it is cut as an f-string is. A grammar before 3.14 has none.
+    template_prefix: Option<Symbol>,
+    soft: SoftKeywords,
+}
+
+/// The words that are keywords only at the start of certain statements.
+struct SoftKeywords {
+    match_statement: Symbol,
+    case: Symbol,
+    type_alias: Symbol,
+    /// A grammar before 3.15 has none.
+    lazy: Option<Symbol>,
 }
 
 impl PythonLexer {
@@ -68,7 +82,14 @@ impl PythonLexer {
             newline: kind("NEWLINE")?,
             indent: kind("INDENT")?,
             dedent: kind("DEDENT")?,
-            soft: [kind(SOFT_KEYWORDS[0])?, kind(SOFT_KEYWORDS[1])?, kind(SOFT_KEYWORDS[2])?],
+            except: kind("except")?,
+            template_prefix: grammar.terminal("TEMPLATE_PREFIX"),
+            soft: SoftKeywords {
+                match_statement: kind("match")?,
+                case: kind("case")?,
+                type_alias: kind("type")?,
+                lazy: grammar.terminal("lazy"),
+            },
         })
     }
 }
@@ -90,16 +111,12 @@ impl Lexer for PythonLexer {
         rewrites
     }
 
-    /// PEP 263: a comment on one of the first two lines.
+    fn whole_text_flaws(&self, text: &str, tokens: &[Token]) -> Vec<Edit> {
+        old_except::flaws(self, text, tokens)
+    }
+
     #[cfg(feature = "cli")]
-    fn declared_encoding<'a>(&self, bytes: &'a [u8]) -> Option<&'a str> {
-        let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
-        let lines = bytes.split(|&byte| byte == b'\n').take(2).map(<[u8]>::trim_ascii);
-        lines.take_while(|line| line.is_empty() || line[0] == b'#').find_map(|line| {
-            let at = line.windows(7).position(|word| word == b"coding:" || word == b"coding=")?;
-            let rest = line[at + 7..].trim_ascii_start();
-            let length = rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(byte)).count();
-            std::str::from_utf8(&rest[..length]).ok().filter(|name| !name.is_empty())
-        })
+    fn decode(&self, bytes: &[u8]) -> Result<crate::base::decode::Decoded> {
+        coding::read(bytes)
     }
 }

@@ -4,10 +4,11 @@ use super::scanner::{Scanner, is_word_byte};
 use crate::base::edit::Mistake;
 use crate::repair::source::lexer::FOREIGN;
 
-static LEADING_ZERO: Mistake = Mistake::new("leading-zero", 85, "a decimal number may not start with 0");
-static OCTAL: Mistake = Mistake::new("python2-octal", 85, "an octal number starts with `0o`");
-static LONG: Mistake = Mistake::new("python2-long", 95, "the suffix `L` is Python 2");
-static UNDERSCORE: Mistake = Mistake::new("number-underscore", 85, "`_` in a number must stand between two digits");
+static LEADING_ZERO: Mistake = Mistake::new("leading-zero", 85, "a decimal number may not start with 0").respelling();
+static OCTAL: Mistake = Mistake::new("python2-octal", 85, "an octal number starts with `0o`").respelling();
+static LONG: Mistake = Mistake::new("python2-long", 95, "the suffix `L` is Python 2").respelling();
+static UNDERSCORE: Mistake =
+    Mistake::new("number-underscore", 85, "`_` in a number must stand between two digits").respelling();
 
 impl Scanner<'_> {
     /// Steps over digits with single underscores between them, and says whether there were any.

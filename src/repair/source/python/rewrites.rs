@@ -10,16 +10,16 @@ use crate::base::lines::{line_end, line_start, next_line};
 use crate::repair::source::lexer::Token;
 
 static PRINT: Mistake = Mistake::new("python2-print", 95, "`print` and `exec` are functions in Python 3");
-static EXCEPT: Mistake = Mistake::new("python2-except", 90, "Python 3 names an exception with `as`");
+
 static RAISE: Mistake = Mistake::new("python2-raise", 90, "Python 3 raises an exception by calling it");
 static BACKTICKS: Mistake = Mistake::new("python2-backticks", 50, "backticks are Python 2; write `repr(...)`");
 static OPERATOR: Mistake = Mistake::new("foreign-operator", 85, "Python spells this operator differently");
 static INCREMENT: Mistake = Mistake::new("increment", 85, "Python has no `++` or `--`");
-static ELSE_IF: Mistake = Mistake::new("else-if", 90, "Python spells `else if` as `elif`");
-static SLASHES: Mistake = Mistake::new("slash-comment", 80, "a comment starts with `#`");
+static ELSE_IF: Mistake = Mistake::new("else-if", 90, "Python spells `else if` as `elif`").respelling();
+static SLASHES: Mistake = Mistake::new("slash-comment", 80, "a comment starts with `#`").respelling();
 static IMPORT_ORDER: Mistake = Mistake::new("import-order", 85, "`from` comes before `import`");
-static PROMPT: Mistake = Mistake::new("prompt", 90, "a pasted console prompt").spanning_lines();
-static SESSION: Mistake = Mistake::new("session", 80, "a pasted console session").spanning_lines();
+static PROMPT: Mistake = Mistake::new("prompt", 90, "a pasted console prompt").spanning_lines().unwrapping();
+static SESSION: Mistake = Mistake::new("session", 80, "a pasted console session").spanning_lines().unwrapping();
 static NOT_CODE: Mistake = Mistake::new("not-code", 10, "this line does not look like code");
 static NO_BODY: Mistake = Mistake::new("no-body", 40, "this block has no statement");
 
@@ -67,7 +67,7 @@ impl Source<'_> {
     /// From each token that may start a simple statement to that statement's end.
     fn statements(&self) -> impl Iterator<Item = Range<usize>> {
         let starts = (0..self.tokens.len()).filter(|&at| at == 0 || matches!(self.word(at - 1), "" | ";" | ":"));
-        let starts = starts.filter(|&at| matches!(self.word(at), "print" | "exec" | "except" | "raise" | "import"));
+        let starts = starts.filter(|&at| matches!(self.word(at), "print" | "exec" | "raise" | "import"));
         starts
             .filter_map(|start| Some(start..(start..self.tokens.len()).find(|&at| matches!(self.word(at), "" | ";"))?))
     }
@@ -95,9 +95,7 @@ impl Source<'_> {
         let through_gap = |at: usize| self.tokens[at].start()..self.tokens[at + 1].start();
         match (self.word(first), &commas[..]) {
             ("print" | "exec", _) if last > first => self.print(statement, &commas),
-            ("except", &[comma]) if self.tokens[comma + 1].kind == self.lexer.name => {
-                vec![EXCEPT.replace(through_gap(comma), " as ")]
-            }
+
             ("raise", &[comma]) if comma < last => vec![RAISE.replace(through_gap(comma), "("), RAISE.insert(end, ")")],
             ("import", _) => {
                 match self.outermost(statement, "from")[..] {

@@ -10,7 +10,7 @@ static LOOKALIKE: Mistake = Mistake::new("lookalike", 97, "this character only l
 static INVISIBLE: Mistake = Mistake::new("invisible", 98, "an invisible character that Python does not allow");
 static AFTER_BACKSLASH: Mistake = Mistake::new("after-backslash", 90, "white space after a line's closing backslash");
 static NOT_EQUAL: Mistake = Mistake::new("python2-not-equal", 90, "`<>` is Python 2; write `!=`");
-static FENCE: Mistake = Mistake::new("fence", 97, "a Markdown code fence").spanning_lines();
+static FENCE: Mistake = Mistake::new("fence", 97, "a Markdown code fence").spanning_lines().unwrapping();
 
 /// CPython's limit.
 const BRACKET_LIMIT: i32 = 200;
@@ -34,6 +34,7 @@ pub(super) struct Scanner<'a> {
     pub(super) lines: Vec<Line>,
     pub(super) flaws: Vec<Edit>,
     pub(super) refusal: Option<(usize, &'static str)>,
+    pub(super) dialect: Option<(usize, &'static str)>,
     pub(super) balance: i32,
     /// How many f-string fields are open.
     pub(super) fields: usize,
@@ -54,6 +55,7 @@ impl<'a> Scanner<'a> {
             lines: Vec::new(),
             flaws: Vec::new(),
             refusal: None,
+            dialect: None,
             balance: 0,
             fields: 0,
         };

@@ -9,19 +9,22 @@ use crate::base::lines::line_end;
 use crate::repair::source::lexer::{FOREIGN, Token, straight_quote};
 
 static CURLY: Mistake = Mistake::new("curly-quotes", 97, "curly quotes do not make a string");
-static UNICODE_RAW: Mistake = Mistake::new("python2-ur", 90, "the prefix `ur` is Python 2");
+static UNICODE_RAW: Mistake = Mistake::new("python2-ur", 90, "the prefix `ur` is Python 2").respelling();
 static ESCAPE: Mistake = Mistake::new("bad-escape", 90, "this backslash starts an escape that is not complete");
-static NOT_ASCII: Mistake = Mistake::new("bytes-not-ascii", 80, "a bytes literal may hold only ASCII");
+static NOT_ASCII: Mistake = Mistake::new("bytes-not-ascii", 80, "a bytes literal may hold only ASCII").respelling();
 static BRACE: Mistake = Mistake::new("f-string-brace", 70, "an unbalanced brace in an f-string");
 static FIELD: Mistake = Mistake::new("f-string-field", 30, "a field of this f-string is malformed");
 
+const PREFIXES: [&str; 12] = ["r", "u", "b", "f", "t", "br", "rb", "fr", "rf", "tr", "rt", "ur"];
+/// The dialect of a field that has its own string's quotes, a backslash or a line break in it.
+const FREE_FIELD: &str = "free_fstring_field";
 /// CPython's limit on f-strings within f-strings.
 const FIELD_LIMIT: usize = 150;
 /// How far a field may reach before its closing brace is taken to be missing.
 const FIELD_LENGTH_LIMIT: usize = 10_000;
 
 pub(super) fn is_prefix(word: &[u8]) -> bool {
-    ["r", "u", "b", "f", "br", "rb", "fr", "rf", "ur"].iter().any(|prefix| word.eq_ignore_ascii_case(prefix.as_bytes()))
+    PREFIXES.iter().any(|prefix| word.eq_ignore_ascii_case(prefix.as_bytes()))
 }
 
 /// How a literal opens.
@@ -38,19 +41,24 @@ struct Malformed;
 
 impl<'a> Scanner<'a> {
     /// Cuts a literal whose prefix starts at `start`; `self.at` is at its quote.
-    pub(super) fn string(&mut self, start: usize) {
+    pub(super) fn string(&mut self, mut start: usize) {
         let prefix = &self.text[start..self.at];
         let rest = &self.text.as_bytes()[self.at..];
         let has = |letter: u8| prefix.bytes().any(|byte| byte.to_ascii_lowercase() == letter);
         let quotes = &rest[..if rest.len() >= 3 && rest[1] == rest[0] && rest[2] == rest[0] { 3 } else { 1 }];
-        let opening = Opening { start, quotes, is_raw: has(b'r'), is_bytes: has(b'b') };
         if has(b'u') && has(b'r') {
             self.flaws.push(UNICODE_RAW.replace(start..start + 1, ""));
         }
+        let has_fields = has(b'f') || has(b't');
+        if has(b't') {
+            self.push(self.lexer.template_prefix.unwrap_or(self.lexer.name), start);
+            start = self.at;
+        }
+        let opening = Opening { start, quotes, is_raw: has(b'r'), is_bytes: has(b'b') };
         self.at += quotes.len();
         let body = self.at;
         let before = (self.tokens.len(), self.flaws.len(), self.balance, self.fields);
-        if has(b'f') {
+        if has_fields {
             let mut piece = start;
             if self.fields < FIELD_LIMIT && self.formatted(opening, &mut piece, false).is_ok() {
                 return self.push(if piece == start { self.lexer.string } else { self.lexer.formatted[2] }, piece);
@@ -61,13 +69,13 @@ impl<'a> Scanner<'a> {
             self.balance = before.2;
             self.fields = before.3;
         }
-        if (has(b'f') && self.fields > 0) || self.plain(opening).is_err() {
+        if (has_fields && self.fields > 0) || self.plain(opening).is_err() {
             // A lone quote is a token of its own, so that a repair can drop it. Three hide the rest of the file.
             self.flaws.truncate(before.1);
             self.at = if quotes.len() == 3 { self.text.len() } else { body };
             return self.push(FOREIGN, start);
         }
-        if has(b'f') {
+        if has_fields {
             self.mend_braces(start, body..self.at - quotes.len());
         }
         self.push(if opening.is_bytes { self.lexer.bytes } else { self.lexer.string }, start);
@@ -159,6 +167,7 @@ impl<'a> Scanner<'a> {
         let first = self.tokens.len();
         let balance = self.balance;
         let limit = self.at + FIELD_LENGTH_LIMIT;
+        let expression_start = self.at;
         let mut braces = 0;
         self.fields += 1;
         loop {
@@ -177,6 +186,13 @@ impl<'a> Scanner<'a> {
             if self.tokens.last().is_some_and(|token| token.kind == FOREIGN) {
                 return Err(Malformed);
             }
+        }
+        let expression = &self.text.as_bytes()[expression_start..self.at];
+        let is_free = expression.windows(opening.quotes.len()).any(|part| part == opening.quotes)
+            || expression.contains(&b'\\')
+            || (opening.quotes.len() == 1 && expression.contains(&b'\n'));
+        if is_free && self.byte(self.at) == b'}' {
+            self.dialect.get_or_insert((expression_start, FREE_FIELD));
         }
         *piece = self.at;
         self.balance = balance;
@@ -225,7 +241,8 @@ impl<'a> Scanner<'a> {
             }
         }
         if self.flaws.len() == known {
-            let letter = start + usize::from(!bytes[start].eq_ignore_ascii_case(&b'f'));
+            // Without its `f` or `t`, the string is plain text. A `t` is a token of its own, before `start`.
+            let letter = self.text[..body.start].rfind(['f', 'F', 't', 'T']).unwrap_or(start);
             self.flaws.push(FIELD.replace(letter..letter + 1, ""));
         }
     }

@@ -1,0 +1,74 @@
+//! What all the files come to.
+
+use std::fmt::Write;
+use std::time::Instant;
+
+use super::Action;
+use super::outcome::{Outcome, Standing};
+use super::sarif::Findings;
+use crate::cli::output::{NOTE, counted};
+use crate::cli::report::{Exit, milliseconds};
+use crate::engine::tensor::Kernel;
+
+#[derive(Default)]
+pub(super) struct Tally {
+    files: usize,
+    errors: usize,
+    broken: usize,
+    unusable: usize,
+    written: usize,
+    withheld: usize,
+    unrepaired: usize,
+    safe: usize,
+    pub(super) exit: Option<Exit>,
+    pub(super) findings: Findings,
+}
+
+impl Tally {
+    /// Counts an outcome, and prints it.
+    pub(super) fn add(&mut self, mut outcome: Outcome) {
+        self.files += 1;
+        self.errors += outcome.errors;
+        self.broken += usize::from(outcome.errors > 0);
+        match outcome.standing {
+            Standing::Valid | Standing::Repairable { is_safe: false } => {}
+            Standing::Repairable { is_safe: true } => self.safe += 1,
+            Standing::Repaired => self.written += 1,
+            Standing::Withheld => self.withheld += 1,
+            Standing::Unrepaired => self.unrepaired += 1,
+            Standing::Unusable => self.unusable += 1,
+        }
+        self.findings.append(std::mem::take(&mut outcome.findings));
+        self.exit = self.exit.max(Some(outcome.print()));
+    }
+
+    pub(super) fn summary(&self, action: Option<&Action>, began: Instant) -> String {
+        let files = counted(self.files - self.unusable, "file");
+        let mut line = match (self.errors, action) {
+            (0, _) if self.files == self.unusable => "Nothing was checked".to_owned(),
+            (0, _) => format!("No syntax errors in {files}"),
+            (_, None) => format!("Syntax errors in {} of {files}", self.broken),
+            (errors, Some(_)) => format!("{} in {} of {files}", counted(errors, "error"), self.broken),
+        };
+        if let Some(action) = action.filter(|_| self.errors > 0) {
+            if action.write {
+                let _ = write!(line, "; {} repaired", counted(self.written, "file"));
+            } else if !action.diff && self.safe > 0 {
+                let _ = write!(line, "; --write --safe repairs {}", counted(self.safe, "file"));
+            } else if !action.diff && self.broken > self.unrepaired + self.withheld {
+                line.push_str("; no repair is safe to apply unseen, and --diff shows them");
+            }
+            if self.withheld > 0 {
+                let _ = write!(line, "; {} held back, for the reasons above", self.withheld);
+            }
+            if self.unrepaired > 0 {
+                let _ = write!(line, "; {} with no repair", self.unrepaired);
+            }
+        }
+        if self.unusable > 0 {
+            let _ = write!(line, "; {} could not be used", counted(self.unusable, "file"));
+        }
+        let kernel = if action.is_some() { format!(", {} kernel", Kernel::fastest(0).name()) } else { String::new() };
+        format!("{line} {NOTE}({:.1} ms{kernel}){NOTE:#}\n", milliseconds(began.elapsed()))
+    }
+}

@@ -1,0 +1,110 @@
+//! What stands between a repair and the user's file.
+//!
+//! Whatever made a repair, it is judged here, on its final edits. A hazard either bars writing, or only makes the
+//! repair unsafe: fit to write when the user asks, but not unseen.
+
+mod hidden;
+mod subset;
+mod words;
+
+use std::fmt;
+
+use crate::base::edit::Effect;
+use crate::base::lines::quoted;
+use crate::repair::source::lexer::Token;
+use crate::{Edit, Language};
+
+/// The least confidence of a safe repair, at each of its errors. docs/fix.md says how it was chosen.
+pub(crate) const SAFE_CONFIDENCE: f64 = 0.8;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Hazard {
+    /// This word, number, string or comment would be gone.
+    Loses(String),
+    /// The text is sound, but of another kind than its name says. The message says which.
+    Converts(&'static str),
+    /// The text may be valid in the whole language, of which the grammar has only a part.
+    BeyondSubset(String),
+    Placeholder,
+    /// This code would be in a comment or a string.
+    Hides(String),
+    Unsure(f64),
+}
+
+impl Hazard {
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_doubt(&self) -> bool {
+        matches!(self, Self::Unsure(_))
+    }
+
+    pub(crate) fn bars_writing(&self) -> bool {
+        matches!(self, Self::Loses(_) | Self::Converts(_) | Self::BeyondSubset(_))
+    }
+}
+
+impl fmt::Display for Hazard {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Loses(text) => write!(out, "the repair would lose {}", quoted(text)),
+            Self::Converts(message) => out.write_str(message),
+            Self::BeyondSubset(title) => write!(out, "this may be valid {title}, of which gramend knows only a part"),
+            Self::Placeholder => out.write_str("the repair has a placeholder, for you to fill in"),
+            Self::Hides(code) => write!(out, "the repair puts {} in a comment or a string", quoted(code)),
+            Self::Unsure(confidence) => write!(out, "the repair is only {:.0}% likely", (100.0 * confidence).floor()),
+        }
+    }
+}
+
+/// A hazard, and the offset in the broken text of the edit that has it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Concern {
+    pub(crate) offset: usize,
+    pub(crate) hazard: Hazard,
+}
+
+/// Judges the repairs of one broken text.
+pub(crate) struct Guard<'a> {
+    language: &'a Language,
+    text: &'a str,
+    tokens: &'a [Token],
+    words: words::WordCounts<'a>,
+}
+
+impl<'a> Guard<'a> {
+    pub(crate) fn new(language: &'a Language, text: &'a str, tokens: &'a [Token]) -> Self {
+        Self { language, text, tokens, words: words::WordCounts::new(text) }
+    }
+
+    /// The worst hazard of the edits that mend one error, as far as they alone show it.
+    pub(crate) fn of_edits(&self, edits: &[Edit], confidence: f64) -> Option<Concern> {
+        let at = |edit: &Edit, hazard| Concern { offset: edit.start, hazard };
+        let conversion = || {
+            let edit = edits.iter().find(|edit| edit.effect() == Effect::Converts)?;
+            Some(at(edit, Hazard::Converts(edit.mistake?.message)))
+        };
+        let placeholder = || edits.iter().find(|edit| edit.placeholder).map(|edit| at(edit, Hazard::Placeholder));
+        let doubt =
+            || edits.first().filter(|_| confidence < SAFE_CONFIDENCE).map(|edit| at(edit, Hazard::Unsure(confidence)));
+        self.loss(edits, confidence)
+            .or_else(conversion)
+            .or_else(|| self.beyond_subset(edits))
+            .or_else(placeholder)
+            .or_else(doubt)
+    }
+
+    /// The tokens that have some of their text within `range`.
+    fn tokens_in(&self, range: std::ops::Range<usize>) -> &'a [Token] {
+        let first = self.tokens.partition_point(|token| token.end() <= range.start);
+        let count = self.tokens[first..].partition_point(|token| token.start() < range.end);
+        &self.tokens[first..first + count]
+    }
+}
+
+/// The concern that most needs to be told: the first that loses text, else the first that bars writing, else the
+/// first.
+pub(crate) fn worst(concerns: impl IntoIterator<Item = Concern>) -> Option<Concern> {
+    concerns.into_iter().min_by_key(|concern| {
+        let loses = matches!(concern.hazard, Hazard::Loses(_));
+        (!loses, !concern.hazard.bars_writing(), concern.offset)
+    })
+}

@@ -1,0 +1,168 @@
+//! Texts that do not parse because they are something else, which no repair should make a text of the language.
+
+use std::ops::Range;
+
+use crate::Language;
+use crate::base::lines::{has_break, line_end, line_start, numbered};
+use crate::repair::source::lexer::{FOREIGN, Scan};
+
+const CONFLICT_MARKS: [&str; 2] = ["<<<<<<<", ">>>>>>>"];
+/// What opens and closes a tag of Jinja, Django, Handlebars, EJS, ERB, PHP or the shell.
+const TEMPLATE_TAGS: [[&str; 2]; 6] =
+    [["{%", "%}"], ["<%", "%>"], ["{{", "}}"], ["{#", "#}"], ["<?", "?>"], ["${", "}"]];
+/// A longer tag is not looked for.
+const TAG_LENGTH_LIMIT: usize = 400;
+const LFS_START: &str = "version https://git-lfs.github.com/spec/";
+const MARKUP_STARTS: [&str; 4] = ["<!doctype", "<html", "<?xml", "<!--"];
+/// How many lines are looked at to tell YAML.
+const YAML_SAMPLE: usize = 50;
+
+pub(super) struct Impostor {
+    pub(super) place: Range<usize>,
+    pub(super) message: String,
+}
+
+/// What a text that does not parse is instead, if that can be told.
+pub(super) fn identify(language: &Language, text: &str, scan: &Scan) -> Option<Impostor> {
+    let title = language.title();
+    let is_outside_strings = |line: &Range<usize>| !is_enclosed(scan, &(line.start..text.len().min(line.end + 1)));
+    if let Some(impostor) = identify_in_any_format(text, title, is_outside_strings) {
+        return Some(impostor);
+    }
+    if let Some(place) = template_tag(language, text, scan) {
+        let message = format!("this is a tag of a template; the file is {title} only once that is filled in");
+        return Some(Impostor { place, message });
+    }
+    let may_be_other_data = language.manifest.is_data
+        && !text.trim_start().starts_with(['{', '[', '"', '\'', '/'])
+        && !text.contains("```");
+    let message = if scan.tokens.is_empty() {
+        format!("the text has no value, which is not valid {title}")
+    } else if may_be_other_data && is_yaml(text) {
+        format!("this looks like YAML, not {title}")
+    } else if may_be_other_data && is_prose(text.trim(), scan) {
+        format!("this is plain text, not {title}")
+    } else {
+        return None;
+    };
+    Some(Impostor { place: first_line(text), message })
+}
+
+/// What can be told without tokens. `is_outside_strings` judges the line of a conflict's mark.
+pub(super) fn identify_in_any_format(
+    text: &str,
+    title: &str,
+    is_outside_strings: impl Fn(&Range<usize>) -> bool,
+) -> Option<Impostor> {
+    let message = if text.trim().is_empty() {
+        format!("the text is empty, which is not valid {title}")
+    } else if text.starts_with(LFS_START) {
+        "this is a Git LFS pointer; `git lfs pull` fetches the file itself".to_owned()
+    } else if is_markup(text.trim()) {
+        format!("this is HTML or XML, not {title}")
+    } else {
+        let place = conflict_marks(text).find(is_outside_strings)?;
+        return Some(Impostor { place, message: "this is a merge conflict, which only you can resolve".to_owned() });
+    };
+    Some(Impostor { place: first_line(text), message })
+}
+
+fn first_line(text: &str) -> Range<usize> {
+    let start = text.len() - text.trim_start().len();
+    start..line_end(text, start)
+}
+
+fn is_markup(text: &str) -> bool {
+    let starts_with = |tag: &str| text.get(..tag.len()).is_some_and(|start| start.eq_ignore_ascii_case(tag));
+    let starts_with_tag = text.strip_prefix('<').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
+    // Tags round a document are only its wrapping.
+    MARKUP_STARTS.into_iter().any(starts_with) || (starts_with_tag && text.ends_with('>') && !text.contains(['{', '[']))
+}
+
+/// Whether a range lies in a comment, or in one token that needs no mending there.
+fn is_enclosed(scan: &Scan, range: &Range<usize>) -> bool {
+    let first = scan.tokens.partition_point(|token| token.end() <= range.start);
+    match scan.tokens.get(first).filter(|token| token.start() < range.end) {
+        None => true,
+        Some(token) => {
+            let next_flaw = scan.flaws.get(scan.flaws.partition_point(|flaw| flaw.start <= range.start));
+            token.start() <= range.start
+                && range.end <= token.end()
+                && next_flaw.is_none_or(|flaw| flaw.start >= range.end)
+        }
+    }
+}
+
+/// The lines that open or close a merge conflict.
+fn conflict_marks(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let marks = CONFLICT_MARKS.into_iter().flat_map(|mark| text.match_indices(mark));
+    let is_whole = |&(at, mark): &(usize, &str)| {
+        let starts_line = at == 0 || text[..at].ends_with(['\n', '\r']);
+        starts_line && text[at + mark.len()..].chars().next().is_none_or(char::is_whitespace)
+    };
+    marks.filter(is_whole).map(|(at, _)| at..line_end(text, at))
+}
+
+fn template_tag(language: &Language, text: &str, scan: &Scan) -> Option<Range<usize>> {
+    let mut tags = Vec::new();
+    for [opener, closer] in TEMPLATE_TAGS {
+        // A language may have such brackets of its own.
+        if language.grammar().terminal(opener).is_some()
+            || (opener == "{{" && !language.manifest.is_data && !language.is_python())
+        {
+            continue;
+        }
+        let tag_at = |(start, _): (usize, &str)| {
+            let rest = &text[start + opener.len()..];
+            let length = rest
+                .as_bytes()
+                .windows(closer.len())
+                .take(TAG_LENGTH_LIMIT)
+                .position(|part| part == closer.as_bytes())?;
+            let is_tag = !opener.ends_with('{') || is_template_expression(&rest[..length]);
+            is_tag.then_some(start..start + opener.len() + length + closer.len())
+        };
+        tags.extend(
+            text.match_indices(opener)
+                .filter_map(tag_at)
+                .find(|tag| !is_enclosed(scan, tag) && !may_be_in_string(language, text, scan, tag)),
+        );
+    }
+    tags.into_iter().min_by_key(|tag| tag.start)
+}
+
+/// `{{ port }}` is a tag. `{{"a": 1}}` is an object with its braces doubled.
+fn is_template_expression(inside: &str) -> bool {
+    let inside = inside.trim_matches([' ', '-', '~']);
+    let starts_with_name = inside.starts_with(|c: char| c.is_alphabetic() || "_.$#/>@!".contains(c));
+    let is_member = inside.split_once(": ").is_some_and(|(key, _)| key.chars().all(char::is_alphanumeric));
+    starts_with_name && !is_member && !has_break(inside)
+}
+
+/// Whether an unclosed string may have turned the inside of another into code.
+fn may_be_in_string(language: &Language, text: &str, scan: &Scan, tag: &Range<usize>) -> bool {
+    let line = line_start(text, tag.start)..line_end(text, tag.end);
+    scan.tokens.iter().any(|token| {
+        let is_unclosed = token.kind == FOREIGN && text[token.range()].contains(&language.manifest.quotes[..]);
+        is_unclosed && (line.contains(&token.start()) || has_break(&text[token.range()]))
+    })
+}
+
+fn is_yaml(text: &str) -> bool {
+    let lines = numbered(text).map(|(_, line)| line.trim()).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let lines: Vec<&str> = lines.take(YAML_SAMPLE).collect();
+    let is_entry = |line: &&&str| {
+        let key =
+            line.split_once(':').filter(|(_, value)| value.is_empty() || value.starts_with(' ')).map(|(key, _)| key);
+        let is_plain_key = key.is_some_and(|key| key.chars().all(|c| c.is_alphanumeric() || "_-./$".contains(c)));
+        (is_plain_key || line.starts_with("- ")) && !line.ends_with([',', '{', '['])
+    };
+    lines.first() == Some(&"---") || (lines.len() > 1 && lines.iter().filter(is_entry).count() * 2 > lines.len())
+}
+
+/// Words with no structure, other than one misspelt literal or members that lack only their braces.
+fn is_prose(text: &str, scan: &Scan) -> bool {
+    let is_one_literal = matches!(&scan.tokens[..], [only] if only.kind != FOREIGN);
+    let has_members = text.contains("\":") || (text.contains(',') && text.matches(':').count() > 1);
+    text.contains(char::is_alphabetic) && !text.contains(['{', '[']) && !is_one_literal && !has_members
+}

@@ -1,0 +1,97 @@
+//! Files that hold several texts, each of which is checked and repaired by itself.
+
+mod lines;
+mod magics;
+mod notebook;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::Edit;
+use crate::repair::language::Container;
+use crate::repair::source::lexer::Lexer;
+
+/// Why a file, or one text of it, cannot be taken apart or repaired.
+pub(super) struct Obstacle {
+    pub(super) place: Range<usize>,
+    pub(super) message: String,
+}
+
+/// One text of a file.
+pub(super) struct Part<'a> {
+    pub(super) text: Cow<'a, str>,
+    /// What a message calls it, if its line does not say enough.
+    pub(super) label: Option<String>,
+    /// Stand-ins for what is not in the language. No repair may touch one.
+    masks: Vec<Range<usize>>,
+    storage: Storage<'a>,
+}
+
+/// How a part lies in its file.
+enum Storage<'a> {
+    /// As it is, on one line, from this offset.
+    Line(usize),
+    /// As it is, and it is the whole file.
+    Whole,
+    Cell(notebook::Source<'a>),
+}
+
+/// The texts of a file, in order.
+pub(super) fn split<'a>(
+    container: Container,
+    file: &'a str,
+    lexer: &dyn Lexer,
+) -> Result<Box<dyn Iterator<Item = Part<'a>> + 'a>, Obstacle> {
+    Ok(match container {
+        Container::Lines => Box::new(lines::records(file)),
+        Container::Cell => Box::new(magics::masked(lexer, file.to_owned(), None, Storage::Whole).into_iter()),
+        Container::Notebook => {
+            let cells = notebook::code_cells(file)?.into_iter();
+            let part = |cell: notebook::Cell<'a>| {
+                magics::masked(lexer, cell.text, Some(format!("cell {}", cell.number)), Storage::Cell(cell.source))
+            };
+            Box::new(cells.filter_map(part).collect::<Vec<_>>().into_iter())
+        }
+    })
+}
+
+impl Part<'_> {
+    /// The place in the file of an offset of the text.
+    pub(super) fn file_offset(&self, offset: usize) -> usize {
+        match &self.storage {
+            Storage::Line(start) => start + offset,
+            Storage::Whole => offset,
+            Storage::Cell(source) => source.file_offset(offset),
+        }
+    }
+
+    /// Why this text, which does not parse, should not be repaired by itself.
+    pub(super) fn obstacle(&self, file: &str) -> Option<Obstacle> {
+        match self.storage {
+            Storage::Line(start) => lines::obstacle(file, start..start + self.text.len()),
+            Storage::Whole | Storage::Cell(_) => None,
+        }
+    }
+
+    /// Edits of the text as edits of the file; `None` if the file cannot hold them.
+    pub(super) fn file_edits(&self, edits: &[Edit]) -> Option<Vec<Edit>> {
+        edits.iter().map(|edit| self.file_edit(edit)).collect()
+    }
+
+    fn file_edit(&self, edit: &Edit) -> Option<Edit> {
+        // A magic runs to the end of its line, so what is put at its edge would be a part of it.
+        let is_indentation = edit.text.trim().is_empty();
+        let touches = |mask: &Range<usize>| {
+            edit.start <= mask.end && (edit.end > mask.start || (edit.end == mask.start && !is_indentation))
+        };
+        if self.masks.iter().any(touches) {
+            return None;
+        }
+        match &self.storage {
+            Storage::Line(_) if crate::base::lines::has_break(&edit.text) => None,
+            Storage::Line(start) => Some(Edit { start: start + edit.start, end: start + edit.end, ..edit.clone() }),
+            Storage::Whole => Some(edit.clone()),
+            Storage::Cell(source) => Some(source.file_edit(edit)),
+        }
+    }
+}
