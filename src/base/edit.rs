@@ -22,17 +22,48 @@ pub(crate) enum Effect {
 pub(crate) struct Mistake {
     /// Models know it by this, so it never changes.
     pub(crate) name: &'static str,
+    /// Empty if the edits say it better.
     pub(crate) message: &'static str,
     /// How often, in a hundred, its fix is taken to be the one meant, where no model says.
     pub(crate) certainty: u8,
     /// Whether its edits on different lines are still one mistake.
     pub(crate) spans_lines: bool,
+    /// Whether its fix is the end of a string, so that the error is at that string's start.
+    pub(crate) closes_string: bool,
+    /// Whether it is a pattern that is known by sight, such as those of a language's manifest.
+    pub(crate) is_habit: bool,
     pub(crate) effect: Effect,
 }
 
 impl Mistake {
     pub(crate) const fn new(name: &'static str, certainty: u8, message: &'static str) -> Self {
-        Self { name, message, certainty, spans_lines: false, effect: Effect::Plain }
+        Self {
+            name,
+            message,
+            certainty,
+            spans_lines: false,
+            closes_string: false,
+            is_habit: false,
+            effect: Effect::Plain,
+        }
+    }
+
+    /// One whose message is a description of its edits.
+    pub(crate) const fn described(name: &'static str, certainty: u8) -> Self {
+        Self::new(name, certainty, "")
+    }
+
+    /// Its certainty, from 0 to 1.
+    pub(crate) fn chance(&self) -> f32 {
+        f32::from(self.certainty) / 100.0
+    }
+
+    pub(crate) const fn closing(self) -> Self {
+        Self { closes_string: true, ..self }
+    }
+
+    pub(crate) const fn habitual(self) -> Self {
+        Self { is_habit: true, ..self }
     }
 
     pub(crate) const fn spanning_lines(self) -> Self {

@@ -9,8 +9,9 @@ use super::{files, interrupt, output};
 use crate::base::deadline::Deadline;
 
 use crate::base::threads::thread_pool;
-use crate::repair::train::{self, Corpus, Miss, Pair, Settings};
-use crate::{Fixer, Language, Result};
+use crate::repair::check::Checker;
+use crate::repair::train::{self, Corpus, Miss, OnFiles, Pair, Settings};
+use crate::{Language, Result};
 
 #[derive(clap::Args)]
 pub(super) struct TrainRepair {
@@ -38,7 +39,7 @@ pub(super) struct TrainRepair {
 /// Pairs and valid texts from files and folders. Files that are not valid are left out, with a warning.
 pub(super) fn read_corpus(language: &Language, paths: &[PathBuf]) -> Result<Corpus> {
     let mut corpus = Corpus::default();
-    let mut fixer = Fixer::new(language);
+    let mut checker = Checker::new(language);
     let mut skipped = Vec::new();
     for path in paths {
         if path.to_string_lossy().trim_end_matches(".gz").ends_with(".jsonl") {
@@ -50,7 +51,7 @@ pub(super) fn read_corpus(language: &Language, paths: &[PathBuf]) -> Result<Corp
         for file in named {
             let bytes = files::read_data(&file)?;
             match language.lexer.decode(&bytes) {
-                Ok(decoded) if fixer.is_valid(&decoded.text) => corpus.valid.push(decoded.text),
+                Ok(decoded) if checker.is_valid(&decoded.text) => corpus.valid.push(decoded.text),
                 _ => skipped.push(file),
             }
         }
@@ -91,21 +92,28 @@ impl TrainRepair {
             };
             files::write_atomically(path, report.misses.iter().map(line).collect::<String>().as_bytes())?;
         }
+        if let Some(unseen) = report.unseen.as_ref().filter(|unseen| unseen.first < unseen.first_without_model) {
+            output::warning(&format!(
+                "this model is worse than none on files that it has not seen ({} against {}); train on more files, or do without it",
+                percent(unseen.first),
+                percent(unseen.first_without_model)
+            ));
+        }
         if self.format == Format::Json {
             output::print_json(&report);
             return Ok(Exit::Answered);
         }
-        let percent = |share: f64| format!("{:.1}%", 100.0 * share);
+
         output::print(&format!(
             "Learned from {} pairs ({} more were of no use) and {} pieces of valid files.\n\
-             By cross-validation on {} {}, the fix is:\n  \
+             On {} {}, the fix is:\n  \
              first by edit cost  {}\n  first               {}\n  in the first ten    {}\n  found at all        {}\n\
              {} of first suggestions have a confidence of 0.9 or more, and {} of those are right.\n",
             report.pairs,
             report.pairs_skipped,
             report.snippets,
             report.measured,
-            if report.pairs > 0 { "pairs" } else { "injected errors" },
+            if report.pairs > 0 { "pairs, by cross-validation" } else { "errors injected into pieces of unseen files" },
             percent(report.first_by_cost),
             percent(report.first),
             percent(report.in_ten),
@@ -113,6 +121,31 @@ impl TrainRepair {
             percent(report.confident),
             percent(report.confident_right),
         ));
+        if let Some(unseen) = &report.unseen {
+            output::print(&on_files(unseen));
+        }
         Ok(Exit::Answered)
     }
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+fn on_files(unseen: &OnFiles) -> String {
+    let what =
+        if unseen.are_whole { "whole files" } else { "pieces (too few files were given to keep whole ones apart)" };
+    let mut lines = vec![
+        format!(
+            "On {} errors injected into {} unseen {what}, the first suggestion is the original:",
+            unseen.errors, unseen.files
+        ),
+        format!("  with this model     {}", percent(unseen.first)),
+        format!("  without a model     {}", percent(unseen.first_without_model)),
+    ];
+    for threshold in &unseen.by_confidence {
+        let [right, share] = [threshold.right, threshold.share].map(percent);
+        lines.push(format!("  from {:.1} confidence {right}, which {share} reach", threshold.confidence));
+    }
+    lines.join("\n") + "\n"
 }

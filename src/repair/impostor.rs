@@ -108,7 +108,7 @@ fn template_tag(language: &Language, text: &str, scan: &Scan) -> Option<Range<us
     for [opener, closer] in TEMPLATE_TAGS {
         // A language may have such brackets of its own.
         if language.grammar().terminal(opener).is_some()
-            || (opener == "{{" && !language.manifest.is_data && !language.is_python())
+            || (opener == "{{" && !language.manifest.is_data && language.manifest.layout.is_none())
         {
             continue;
         }
@@ -122,11 +122,9 @@ fn template_tag(language: &Language, text: &str, scan: &Scan) -> Option<Range<us
             let is_tag = !opener.ends_with('{') || is_template_expression(&rest[..length]);
             is_tag.then_some(start..start + opener.len() + length + closer.len())
         };
-        tags.extend(
-            text.match_indices(opener)
-                .filter_map(tag_at)
-                .find(|tag| !is_enclosed(scan, tag) && !may_be_in_string(language, text, scan, tag)),
-        );
+        tags.extend(text.match_indices(opener).filter_map(tag_at).find(|tag| {
+            !is_enclosed(scan, &(tag.start..tag.start + opener.len())) && !may_be_in_string(language, text, scan, tag)
+        }));
     }
     tags.into_iter().min_by_key(|tag| tag.start)
 }
@@ -143,7 +141,7 @@ fn is_template_expression(inside: &str) -> bool {
 fn may_be_in_string(language: &Language, text: &str, scan: &Scan, tag: &Range<usize>) -> bool {
     let line = line_start(text, tag.start)..line_end(text, tag.end);
     scan.tokens.iter().any(|token| {
-        let is_unclosed = token.kind == FOREIGN && text[token.range()].contains(&language.manifest.quotes[..]);
+        let is_unclosed = token.kind == FOREIGN && text[token.range()].contains(&language.quoting.quotes[..]);
         is_unclosed && (line.contains(&token.start()) || has_break(&text[token.range()]))
     })
 }

@@ -2,12 +2,14 @@
 
 #[cfg(feature = "cli")]
 pub(crate) mod bench;
+pub(crate) mod check;
 pub(crate) mod fix;
 pub(crate) mod guard;
 mod impostor;
 pub(crate) mod language;
 pub(crate) mod model;
 mod parts;
+pub(crate) mod propose;
 pub(crate) mod rank;
 pub(crate) mod source;
 #[cfg(feature = "cli")]

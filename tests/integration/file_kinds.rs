@@ -119,7 +119,8 @@ fn a_patch_names_each_file_once_from_a_folder_that_holds_it() {
 fn a_sarif_log_doubles_braces_describes_its_rules_and_owns_up_to_an_unread_file() {
     let run = run_in(folder(&[("a.py", b"x = {1\n")]).path(), &["fix", "--format", "sarif", "a.py", "gone.py"], b"");
     let log = &run.reports()[0]["runs"][0];
-    assert!(log["results"][0]["message"]["text"].as_str().unwrap().contains("}}"));
+    let message = log["results"][0]["message"]["text"].as_str().unwrap();
+    assert!(message.contains("`{{`") || message.contains("`}}`"), "{message}");
     let rule = &log["tool"]["driver"]["rules"][0];
     assert!(rule["fullDescription"]["text"].is_string() && rule["help"]["text"].is_string());
     assert_eq!(log["invocations"][0]["executionSuccessful"], false);

@@ -199,6 +199,39 @@ fn a_language_folder_of_version_1_still_opens() {
 }
 
 #[test]
+fn a_model_of_version_2_still_opens() {
+    let model = ["--model", "tests/data/fix/lists/version-2.model"];
+    let run = run_in(
+        crate::common::project(),
+        &[&["fix", "--lang", "tests/data/fix/lists", "--print", "-"], &model[..]].concat(),
+        b"[5, 6], 7, 8]",
+    );
+    assert_eq!(run.stdout, "[[5, 6], 7, 8]", "{}", run.stderr);
+}
+
+#[test]
+fn training_on_valid_files_reports_on_unseen_ones_beside_no_model() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut pair = |_| format!("[{}, {}]", random.u8(..), random.u8(..));
+    let texts: Vec<_> = (0..24)
+        .map(|n| {
+            (format!("valid/{n:02}.list"), format!("[{}]\n", (0..4).map(&mut pair).collect::<Vec<_>>().join(", ")))
+        })
+        .collect();
+    let mut files: Vec<(&str, &[u8])> = texts.iter().map(|(name, text)| (name.as_str(), text.as_bytes())).collect();
+    files.push(("lists.lark", LISTS));
+    let run = run_in(
+        folder(&files).path(),
+        &["train", "repair", "-g", "lists.lark", "valid", "-o", "m", "--format", "json"],
+        b"",
+    );
+    let unseen = &run.reports()[0]["unseen"];
+    let [with_model, without] = ["first", "first_without_model"].map(|figure| unseen[figure].as_f64().unwrap());
+    assert!(unseen["are_whole"] == true && unseen["errors"].as_u64().unwrap() >= 10 && with_model > 0.5, "{unseen}");
+    assert_eq!(run.stderr.contains("worse than none"), with_model < without);
+}
+
+#[test]
 fn a_damaged_or_foreign_model_is_refused() {
     let model = include_bytes!("../data/fix/lists/repair.model");
     let folder = folder(&[("cut.model", &model[..model.len() / 2]), ("lists.model", model)]);

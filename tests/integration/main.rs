@@ -15,6 +15,7 @@ mod repairs;
 mod safety;
 #[cfg(all(feature = "lsp", feature = "web"))]
 mod servers;
+mod slips;
 mod synthesis;
 #[cfg(feature = "math")]
 mod treebank;

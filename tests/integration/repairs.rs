@@ -114,7 +114,7 @@ fn a_sound_line_in_the_wrong_place_is_not_commented_out() {
 
 #[test]
 fn an_invented_name_is_marked() {
-    let fix = fix(&mut fixer("python"), "def (x):\n    return x + 1\n");
+    let fix = fix(&mut fixer("python"), "def (width, height):\n    return width * height\n");
     assert!(fix.results[0].edits[0].placeholder, "{:?}", fix.results[0]);
 }
 

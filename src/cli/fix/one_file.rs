@@ -65,7 +65,7 @@ impl Job<'_> {
     }
 
     fn engine(&self) -> &'static str {
-        if self.action.is_some() { Fixer::engine(&self.options).name() } else { "recogniser" }
+        if self.action.is_some() { crate::repair::propose::Search::engine(&self.options).name() } else { "recogniser" }
     }
 
     fn examine(&self, fixer: &mut Fixer<'_>, text: &str) -> Result<Fix> {

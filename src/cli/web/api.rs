@@ -147,7 +147,7 @@ fn on_source(language: &Language, input: &str, options: &Options) -> Result<Valu
     let grammar = language.grammar();
     let fix = language.fix(input, options)?;
     let effort = json!({
-        "engine": crate::Fixer::engine(options).name(),
+        "engine": crate::repair::propose::Search::engine(options).name(),
         "elapsed_ms": milliseconds(began.elapsed()),
         "timed_out": fix.timed_out,
     });

@@ -3,9 +3,10 @@
 use itertools::Itertools;
 
 use crate::engine::grammar::Symbol;
+use crate::repair::check::Checker;
 use crate::repair::source::lexer::Ending;
 use crate::repair::train::{Corpus, Injector, Pair, snippets, spell};
-use crate::{Fixer, Grammar, Language};
+use crate::{Grammar, Language};
 
 const DEFAULT_CASES: usize = 200;
 /// A text drawn from a grammar finishes by its shortest rules after this many steps.
@@ -54,16 +55,20 @@ impl Cases {
     pub(crate) fn gather(language: &Language, corpus: Option<Corpus>, most: Option<usize>, seed: u64) -> Self {
         let wanted = most.unwrap_or(DEFAULT_CASES);
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut fixer = Fixer::new(language);
+        let mut checker = Checker::new(language);
         let (valid, source) = match corpus {
             Some(corpus) if !corpus.pairs.is_empty() => return Self::of_pairs(language, corpus.pairs, most),
             Some(corpus) => {
-                (snippets(&mut fixer, &corpus.valid, wanted, &mut random), "errors injected into valid files")
+                (snippets(&mut checker, &corpus.valid, wanted, &mut random), "errors injected into valid files")
             }
-            None => (drawn_texts(&mut fixer, wanted, &mut random), "errors injected into texts drawn from the grammar"),
+            None => {
+                (drawn_texts(&mut checker, wanted, &mut random), "errors injected into texts drawn from the grammar")
+            }
         };
-        let examples = Injector::new(language, &[]).examples(&mut fixer, &valid, wanted, &mut random);
-        let list = examples.into_iter().map(|example| Case::new(language, example.broken, &example.fixed)).collect();
+        let injector = Injector::new(language, &[]);
+        let case =
+            |text: &String| Some(Case::new(language, injector.broken(&mut checker, text, &mut random)?.text, text));
+        let list = valid.iter().cycle().take(wanted).filter_map(case).collect();
         Self { list, source }
     }
 
@@ -76,12 +81,12 @@ impl Cases {
     }
 }
 
-fn drawn_texts(fixer: &mut Fixer<'_>, wanted: usize, random: &mut fastrand::Rng) -> Vec<String> {
-    let language = fixer.language();
+fn drawn_texts(checker: &mut Checker<'_>, wanted: usize, random: &mut fastrand::Rng) -> Vec<String> {
+    let language = checker.language;
     let heights = heights(language.grammar());
     let drawn = (0..DRAWS_FOR_EACH * wanted).filter_map(|_| sentence(language.grammar(), &heights, random));
     let texts = drawn.filter(|names| names.len() >= FEWEST_TOKENS).map(|names| spell(language, &names.join(" ")));
-    texts.filter(|text| fixer.is_valid(text)).take(wanted).collect()
+    texts.filter(|text| checker.is_valid(text)).take(wanted).collect()
 }
 
 /// For each rule, the height of its lowest tree.

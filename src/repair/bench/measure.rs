@@ -9,7 +9,8 @@ use super::cases::{Case, kinds};
 use super::results::{Cutoff, Group, Latency, Measured, Precision, Share, Throughput};
 use crate::base::deadline::Deadline;
 use crate::base::threads::thread_pool;
-use crate::repair::fix::{Baseline, Strategy};
+use crate::repair::fix::Strategy;
+use crate::repair::propose::Baseline;
 use crate::{Engine, Error, ErrorKind, Fixer, Language, Options, Result, SolverKind};
 
 const CUTOFFS_MS: [u64; 9] = [1, 3, 10, 30, 100, 300, 1000, 3000, 10_000];

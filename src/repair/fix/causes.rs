@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::sites::Site;
-use crate::Edit;
-use crate::base::edit::Edited;
-use crate::base::lines::{has_break, quoted};
+use super::survey::Site;
+use crate::base::edit::{Edited, Mistake};
+use crate::base::lines::{has_break, line_start, quoted};
 use crate::base::rounding::four_places;
+use crate::repair::model::RepairModel;
+use crate::{Edit, Language};
 
 /// A less likely repair is a guess, and its diagnostic says what the parser met instead of what the repair does.
 const STATED_CONFIDENCE: f64 = 0.6;
@@ -58,17 +59,23 @@ pub(super) fn rounded(confidence: f64) -> f64 {
 }
 
 /// The chance that a lexer's sure fixes are all right. A habit is as sure the hundredth time as the first.
-pub(super) fn certainty(edits: &[Edit]) -> f64 {
-    let mistakes = edits
-        .iter()
-        .filter_map(|edit| edit.mistake)
-        .dedup_by(|a, b| std::ptr::eq(*a, *b))
-        .unique_by(|mistake| mistake.name);
-    mistakes.map(|mistake| f64::from(mistake.certainty) / 100.0).product()
+pub(super) fn certainty(model: Option<&RepairModel>, edits: &[Edit]) -> f64 {
+    let all = edits.iter().filter_map(|edit| edit.mistake).dedup_by(|a, b| std::ptr::eq(*a, *b));
+    let chance = |mistake: &Mistake| {
+        let measured = model.and_then(|model| model.certainties.get(mistake.name).copied());
+        f64::from(measured.unwrap_or(mistake.chance()))
+    };
+    all.unique_by(|mistake| mistake.name).map(chance).product()
 }
 
 /// One diagnostic for each cause that the sure fixes and each site's best choice mend.
-pub(super) fn diagnostics(text: &str, settled: &Edited, sites: &[Site]) -> Vec<Diagnostic> {
+pub(super) fn diagnostics(
+    language: &Language,
+    model: Option<&RepairModel>,
+    text: &str,
+    settled: &Edited,
+    sites: &[Site],
+) -> Vec<Diagnostic> {
     let mut diagnostics = Vec::new();
     let mut is_taken_in = vec![false; settled.edits.len()];
     for site in sites {
@@ -79,28 +86,26 @@ pub(super) fn diagnostics(text: &str, settled: &Edited, sites: &[Site]) -> Vec<D
         let choices = site.choices.iter().map(|choice| (rebase(&choice.edits), choice.probability)).collect_vec();
         let best = &choices[0].0;
         let first_own = diagnostics.len();
-        for cause in causes(text, best) {
+        for cause in causes(language, text, best) {
             // An alternative mends the site's other causes in the same way.
             let others = best.iter().filter(|edit| !cause.contains(edit)).collect_vec();
             let alternatives = choices.iter().filter(|(edits, _)| others.iter().all(|other| edits.contains(other)));
             let own = |(edits, probability): &(Vec<Edit>, f64)| {
                 (edits.iter().filter(|edit| !others.contains(edit)).cloned().collect_vec(), *probability)
             };
-            let mut fixes = alternatives
-                .map(own)
-                .filter(|(edits, _)| {
-                    !edits.is_empty() && (edits == cause || !cause.iter().all(|edit| edits.contains(edit)))
-                })
-                .collect_vec();
-            fixes[0].1 = choices
-                .iter()
-                .filter(|(edits, _)| causes(text, edits).contains(&cause))
-                .map(|(_, probability)| probability)
-                .sum();
+            let is_other_way = |edits: &[Edit]| !edits.is_empty() && !cause.iter().all(|edit| edits.contains(edit));
+            let agreeing = choices.iter().filter(|(edits, _)| causes(language, text, edits).contains(&cause));
+            let mut fixes = vec![(cause.to_vec(), agreeing.map(|(_, probability)| probability).sum())];
+            fixes.extend(alternatives.map(own).filter(|(edits, _)| is_other_way(edits)));
             diagnostics.push(diagnostic(text, fixes));
         }
         let explanation = site.explanation.clone().moved(|offset| settled.original_offset(offset));
-        if site.is_explained && (diagnostics.len() > first_own + 1 || is_guess(&diagnostics[first_own])) {
+        // A repair that changes code above the error works round its cause.
+        let is_workaround =
+            |edit: &Edit| edit.end < line_start(text, explanation.start) && !text[edit.range()].trim().is_empty();
+        let is_plain =
+            matches!(&diagnostics[first_own..], [only] if !is_guess(only)) && !best.iter().any(is_workaround);
+        if site.is_explained && !is_plain && !best.is_empty() {
             diagnostics.truncate(first_own);
             let whole = diagnostic(text, choices.into_iter().filter(|(edits, _)| !edits.is_empty()).collect());
             diagnostics.push(Diagnostic { fixes: whole.fixes, ..explanation });
@@ -116,7 +121,9 @@ pub(super) fn diagnostics(text: &str, settled: &Edited, sites: &[Site]) -> Vec<D
         .map(|(edit, _)| edit.clone())
         .collect_vec();
     diagnostics.extend(
-        causes(text, &sure).into_iter().map(|cause| diagnostic(text, vec![(cause.to_vec(), certainty(cause))])),
+        causes(language, text, &sure)
+            .into_iter()
+            .map(|cause| diagnostic(text, vec![(cause.to_vec(), certainty(model, cause))])),
     );
     diagnostics
 }
@@ -140,11 +147,11 @@ fn hedge(diagnostics: &mut [Diagnostic], explanation: Diagnostic) {
 
 fn diagnostic(text: &str, fixes: Vec<(Vec<Edit>, f64)>) -> Diagnostic {
     let best = &fixes[0].0;
-    let message = match best[0].mistake {
+    let message = match best[0].mistake.filter(|mistake| !mistake.message.is_empty()) {
         Some(mistake) => mistake.message.to_owned(),
         None => best.iter().map(|edit| describe(text, edit).0).dedup().take(3).join(", "),
     };
-    let place = Diagnostic::new(best[0].range(), message);
+    let place = Diagnostic::new(opening_quotes(text, &best[0]).unwrap_or(best[0].range()), message);
     let fix = |(edits, confidence): (Vec<Edit>, f64)| {
         let title = edits.iter().take(6).map(|edit| describe(text, edit).1).dedup().take(3).join(", ");
         QuickFix { title, confidence: rounded(confidence), safe: false, edits }
@@ -152,28 +159,29 @@ fn diagnostic(text: &str, fixes: Vec<(Vec<Edit>, f64)>) -> Diagnostic {
     Diagnostic { fixes: fixes.into_iter().map(fix).collect(), ..place }
 }
 
-/// How many more brackets, or marks of emphasis, an edit leaves open.
-fn imbalance(text: &str, edit: &Edit) -> i32 {
-    let open =
-        |piece: &str| piece.matches(['(', '[', '{']).count() as i32 - piece.matches([')', ']', '}']).count() as i32;
-    open(&edit.text) - open(&text[edit.range()])
+/// Where the string opens that an edit closes.
+pub(super) fn opening_quotes(text: &str, edit: &Edit) -> Option<Range<usize>> {
+    let quotes = edit.mistake.filter(|mistake| mistake.closes_string).map(|_| edit.text.trim())?;
+    let mut earlier = text[..edit.start].rmatch_indices(quotes);
+    earlier.find(|&(at, _)| !text[..at].ends_with('\\')).map(|(at, _)| at..at + quotes.len())
 }
 
 /// Splits edits into runs that mend one thing each.
-fn causes<'e>(text: &str, edits: &'e [Edit]) -> Vec<&'e [Edit]> {
+fn causes<'e>(language: &Language, text: &str, edits: &'e [Edit]) -> Vec<&'e [Edit]> {
+    let depth = |piece: &str| piece.chars().map(|c| language.bracket_depth(c)).sum::<i32>();
+    let imbalance = |edit: &Edit| depth(&edit.text) - depth(&text[edit.range()]);
+    let has_opener = |piece: &str| piece.contains(|c| language.bracket_depth(c) > 0);
+    let has_closer = |piece: &str| piece.contains(|c| language.bracket_depth(c) < 0);
     let mut causes = Vec::new();
     let mut rest = edits;
     while let Some(first) = rest.first() {
-        let opens = first.text.contains(['(', '[', '{']) || text[first.range()].contains(['(', '[', '{']);
-        let closes_it = |other: &Edit| match imbalance(text, first) {
-            0 => other.text.contains([')', ']', '}']) && text[other.range()].contains([')', ']', '}']),
-            open => imbalance(text, other) == -open,
+        let opens = has_opener(&first.text) || has_opener(&text[first.range()]);
+        let closes_it = |other: &Edit| match imbalance(first) {
+            0 => has_closer(&other.text) && has_closer(&text[other.range()]),
+            open => imbalance(other) == -open,
         };
-        let partner = rest[1..]
-            .iter()
-            .take(PARTNER_REACH)
-            .position(|other| opens && other.mistake == first.mistake && closes_it(other));
-        let mut length = partner.map_or(1, |at| at + 2);
+        let is_partner = |other: &Edit| opens && other.mistake == first.mistake && closes_it(other);
+        let mut length = rest[1..].iter().take(PARTNER_REACH).position(is_partner).map_or(1, |at| at + 2);
         while rest.get(length).is_some_and(|next| belong_together(text, &rest[length - 1], next)) {
             length += 1;
         }
@@ -186,15 +194,18 @@ fn causes<'e>(text: &str, edits: &'e [Edit]) -> Vec<&'e [Edit]> {
 fn belong_together(text: &str, first: &Edit, second: &Edit) -> bool {
     let between = &text[first.end..second.start];
     let is_layout = |edit: &Edit| edit.text.trim().is_empty() && text[edit.range()].trim().is_empty();
-    let is_emphasis =
-        |edit: &Edit| edit.text.trim().is_empty() && text[edit.range()].trim().starts_with(['*', '<', '>', '`']);
+    // The same marks on both sides of something are one piece of markup.
+    let removed_marks = |edit: &Edit| {
+        let old = text[edit.range()].trim();
+        (edit.text.trim().is_empty() && !old.contains(char::is_alphanumeric)).then_some(old)
+    };
     match first.mistake {
         _ if first.mistake != second.mistake => false,
         Some(mistake) => mistake.spans_lines || !has_break(between),
         None => {
             between.trim().is_empty()
                 || (is_layout(first) && is_layout(second))
-                || (is_emphasis(first) && is_emphasis(second))
+                || (removed_marks(first).is_some() && removed_marks(first) == removed_marks(second))
         }
     }
 }
@@ -213,6 +224,10 @@ fn describe(text: &str, edit: &Edit) -> (String, String) {
         (true, true) if has_break(removed) && !has_break(added) => {
             layout("the statement goes on below", "join the lines")
         }
+        (true, true) if !text[line_start(text, edit.start)..edit.start].trim().is_empty() => match added {
+            "" => layout("unexpected space", "remove the space"),
+            _ => layout("a space is missing", "insert a space"),
+        },
         (true, true) if added.len() > removed.len() => layout("this line is not indented enough", "indent"),
         (true, true) => layout("this line is indented too far", "dedent"),
         (true, false) if edit.placeholder => {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Diagnostic, Fix, QuickFix, Suggestion, causes, most_suggestions};
+use super::{Diagnostic, Fix, QuickFix, Suggestion, causes, suggestions};
 use crate::base::edit::apply;
 use crate::repair::guard::{Concern, worst};
 use crate::repair::parts::Part;
@@ -63,7 +63,7 @@ impl Assembly {
             .enumerate()
             .flat_map(|(part, repairs)| (1..repairs.len()).map(move |rank| (part, rank)));
         let changes = changes.sorted_by(|a, b| odds(b).total_cmp(&odds(a))).map(Some);
-        for change in std::iter::once(None).chain(changes).take(most_suggestions(file, top)) {
+        for change in std::iter::once(None).chain(changes).take(suggestions::most(file, top)) {
             let rank_in = |part: usize| change.filter(|&(changed, _)| changed == part).map_or(0, |(_, rank)| rank);
             let chosen = self.repairs.iter().enumerate().map(|(part, repairs)| &repairs[rank_in(part)]).collect_vec();
             let edits = chosen.iter().flat_map(|repair| repair.edits.iter().cloned()).collect_vec();

@@ -80,12 +80,23 @@ impl Excerpt {
         pieces.find_map(|piece| Some(piece.origin? + offset.min(piece.range.end) - piece.range.start)).unwrap_or(0)
     }
 
+    /// An edit of the whole text as one of the excerpt; `None` if its place was left out.
+    #[cfg(feature = "cli")]
+    pub(super) fn locate(&self, edit: &Edit) -> Option<Edit> {
+        let start_in = |piece: &Piece| {
+            let inner = edit.start.checked_sub(piece.origin?)?;
+            (inner + edit.range().len() <= piece.range.len()).then_some(piece.range.start + inner)
+        };
+        let start = self.pieces.iter().find_map(start_in)?;
+        Some(Edit { start, end: start + edit.range().len(), ..edit.clone() })
+    }
+
     /// An edit of the excerpt as one of the whole text; `None` if it touches an earlier repair or a cut.
-    pub(super) fn restore(&self, edit: &Edit) -> Option<Edit> {
+    pub(super) fn restore(&self, language: &Language, edit: &Edit) -> Option<Edit> {
         let mut holding =
             self.pieces.iter().filter(|piece| piece.range.start <= edit.start && edit.end <= piece.range.end);
         // An insertion at a cut belongs with the token that it clings to.
-        let clings_left = edit.start == edit.end && !edit.text.ends_with([' ', '(', '[', '{']);
+        let clings_left = edit.start == edit.end && !edit.text.ends_with(|c| c == ' ' || language.bracket_depth(c) > 0);
         let start_in = |piece: &Piece| Some(piece.origin? + edit.start - piece.range.start);
         let start = if clings_left { holding.find_map(start_in) } else { holding.rev().find_map(start_in) }?;
         Some(Edit { start, end: start + edit.range().len(), ..edit.clone() })

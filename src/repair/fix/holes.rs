@@ -17,7 +17,7 @@ impl Fixer<'_> {
     /// The tokens that let the text parse furthest in place of the hole at `offset`, likeliest first. Other holes
     /// may be any token.
     pub(crate) fn fillings(&mut self, text: &str, offset: usize, options: &Options) -> Vec<Edit> {
-        let language = self.language;
+        let language = self.language();
         let Ok(Scan { tokens, .. }) = self.begin(text, options).map(|()| language.lexer.scan(text, Ending::Closed))
         else {
             return Vec::new();
@@ -31,19 +31,19 @@ impl Fixer<'_> {
         let visible = language.writable().filter(|&kind| !language.terminal(kind).class.is_layout()).collect_vec();
         let step = |fixer: &mut Self, state: State, at: usize| match tokens.get(at) {
             None => {
-                if fixer.recogniser.is_accepting(state) {
+                if fixer.checker.recogniser.is_accepting(state) {
                     state
                 } else {
                     State::DEAD
                 }
             }
-            Some(_) if is_hole(at) => fixer.recogniser.step_any(state, &visible),
-            Some(token) => fixer.recogniser.step(state, token.kind),
+            Some(_) if is_hole(at) => fixer.checker.recogniser.step_any(state, &visible),
+            Some(token) => fixer.checker.recogniser.step(state, token.kind),
         };
         let before = (0..hole).fold(State::START, |state, at| step(self, state, at));
         let end = tokens.len().min(hole + REACH);
         let mut reach = |kind| {
-            let mut state = self.recogniser.step(before, kind);
+            let mut state = self.checker.recogniser.step(before, kind);
             let fits = |&at: &usize| {
                 state = step(self, state, at);
                 state != State::DEAD

@@ -39,3 +39,15 @@ fn first_refused(grammar: &Grammar, scan: &Scan) -> Option<usize> {
         state == State::DEAD
     })
 }
+
+/// Drops the suggestions with syntax that is too new. If the best has some, it is in the text itself, and is an error.
+pub(super) fn keep_to_version(language: &Language, text: &str, fix: &mut super::Fix) {
+    if let Some(best) = fix.results.first()
+        && let Some(error) = too_new(language, &best.text)
+    {
+        let repaired = crate::base::edit::Edited::new(text, best.edits.clone());
+        fix.diagnostics.push(error.moved(|offset| repaired.original_offset(offset)));
+        fix.results.clear();
+    }
+    fix.results.retain(|suggestion| too_new(language, &suggestion.text).is_none());
+}

@@ -33,7 +33,7 @@ impl Guard<'_> {
     }
 
     fn may_hide(&self, edit: &Edit) -> bool {
-        let quotes = &self.language.manifest.quotes[..];
+        let quotes = &self.language.quoting.quotes[..];
         let changes_quoting = |piece: &str| piece.contains(quotes) || piece.contains('\\');
         changes_quoting(&edit.text) || changes_quoting(&self.text[edit.range()]) || self.starts_comment(edit)
     }
@@ -55,7 +55,7 @@ impl Guard<'_> {
 
     fn is_string(&self, text: &str, token: Token) -> bool {
         self.language.terminal(token.kind).class == Class::Variable
-            && text[token.range()].ends_with(&self.language.manifest.quotes[..])
+            && text[token.range()].ends_with(&self.language.quoting.quotes[..])
     }
 
     /// The code that a string of the repaired text has taken in.
@@ -63,7 +63,7 @@ impl Guard<'_> {
         let spelling = &repaired.text[string.range()];
         if has_break(spelling) {
             // Whether its text was code cannot be told from the old tokens, which an open string had turned inside out.
-            let inside = spelling.trim_end_matches(&self.language.manifest.quotes[..]).trim_end();
+            let inside = spelling.trim_end_matches(&self.language.quoting.quotes[..]).trim_end();
             let last_line = inside[line_start(inside, inside.len())..].trim();
             let is_statement = has_break(inside) && last_line.contains([' ', '(', '=']) && is_code(last_line);
             return is_statement.then(|| last_line.to_owned());
@@ -75,7 +75,7 @@ impl Guard<'_> {
         })?;
         let line = line_start(self.text, old_range.start)..line_end(self.text, old_range.start);
         let is_lone_quote = |token: &Token| {
-            token.kind == FOREIGN && self.text[token.range()].contains(&self.language.manifest.quotes[..])
+            token.kind == FOREIGN && self.text[token.range()].contains(&self.language.quoting.quotes[..])
         };
         let was_unclosed = self.tokens_in(line).iter().any(is_lone_quote);
         (!was_unclosed).then(|| self.text[code.range()].to_owned())

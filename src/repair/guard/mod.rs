@@ -15,7 +15,7 @@ use crate::repair::source::lexer::Token;
 use crate::{Edit, Language};
 
 /// The least confidence of a safe repair, at each of its errors. docs/fix.md says how it was chosen.
-pub(crate) const SAFE_CONFIDENCE: f64 = 0.8;
+pub(crate) const SAFE_CONFIDENCE: f64 = 0.7;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Hazard {
@@ -48,7 +48,7 @@ impl fmt::Display for Hazard {
             Self::Loses(text) => write!(out, "the repair would lose {}", quoted(text)),
             Self::Converts(message) => out.write_str(message),
             Self::BeyondSubset(title) => write!(out, "this may be valid {title}, of which gramend knows only a part"),
-            Self::Placeholder => out.write_str("the repair has a placeholder, for you to fill in"),
+            Self::Placeholder => out.write_str("the repair has a placeholder or a guessed name, for you to check"),
             Self::Hides(code) => write!(out, "the repair puts {} in a comment or a string", quoted(code)),
             Self::Unsure(confidence) => write!(out, "the repair is only {:.0}% likely", (100.0 * confidence).floor()),
         }

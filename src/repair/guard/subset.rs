@@ -38,9 +38,9 @@ impl Guard<'_> {
             false
         } else if is_only(&BRACKETS) {
             self.has_unpaired_bracket(edit)
-        } else if is_only(&self.language.manifest.quotes) {
+        } else if is_only(&self.language.quoting.quotes) {
             self.tokens.iter().any(|token| {
-                token.kind == FOREIGN && self.text[token.range()].contains(&self.language.manifest.quotes[..])
+                token.kind == FOREIGN && self.text[token.range()].contains(&self.language.quoting.quotes[..])
             })
         } else if is_only(&SEPARATORS) {
             self.is_plain_separator(edit)
@@ -76,7 +76,7 @@ impl Guard<'_> {
         let is_name = |token| class(token) == Some(Class::Variable) && spelling(token).starts_with(char::is_alphabetic);
         let is_in_capitals =
             |token| is_name(token) && spelling(token).len() > 1 && !spelling(token).contains(char::is_lowercase);
-        let ends_line = after.is_none_or(|after| has_break(&self.text[edit.end..after.start()]));
+        let ends_line = after.is_none_or(|after| self.text.get(edit.end..after.start()).is_some_and(has_break));
         if edit.text.contains(';') {
             return ends_line
                 && class(after) == Some(Class::Keyword)

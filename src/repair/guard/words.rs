@@ -17,11 +17,12 @@ use crate::repair::language::Class;
 
 /// How likely a repair must be to change a letter of a word, or to cut one in two.
 const RESPELLING_CONFIDENCE: f64 = 0.7;
+/// The same, to cut a word unless the text has each part elsewhere.
+const CUTTING_CONFIDENCE: f64 = 0.9;
 /// In shorter words, a changed letter makes another word more often than a slip.
 const SHORTEST_RESPELT: usize = 3;
 /// From this length on, a keyword may be two letters off.
 const LONG_KEYWORD: usize = 4;
-const FENCE: &str = "```";
 
 fn words(text: &str) -> impl DoubleEndedIterator<Item = &str> {
     text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty())
@@ -38,7 +39,7 @@ impl<'a> WordCounts<'a> {
         Self { text, counts: OnceCell::new() }
     }
 
-    fn recurs(&self, word: &str) -> bool {
+    fn count(&self, word: &str) -> usize {
         let count = || {
             let mut counts = FxHashMap::default();
             for word in words(self.text) {
@@ -46,7 +47,7 @@ impl<'a> WordCounts<'a> {
             }
             counts
         };
-        self.counts.get_or_init(count).get(word).is_some_and(|&count| count > 1)
+        self.counts.get_or_init(count).get(word).copied().unwrap_or(0)
     }
 }
 
@@ -85,12 +86,7 @@ impl Guard<'_> {
         if let Some(comment) = stretch.edits.iter().find(|edit| edit.effect() == Effect::DropsComment) {
             return Some(removed(comment));
         }
-        // What lies between two fences is a document of its own, and no wrapping.
-        let is_vouched_for = |edit: &Edit| match edit.effect() {
-            Effect::Respells => true,
-            Effect::Unwraps => removed(edit).matches(FENCE).count() <= 1,
-            _ => false,
-        };
+        let is_vouched_for = |edit: &Edit| matches!(edit.effect(), Effect::Respells | Effect::Unwraps);
         let takes_nothing = |edit: &Edit| !removed(edit).contains(char::is_alphanumeric);
         if stretch.edits.iter().any(is_vouched_for)
             && stretch.edits.iter().all(|edit| is_vouched_for(edit) || takes_nothing(edit))
@@ -164,7 +160,7 @@ impl Guard<'_> {
             return false;
         }
         let is_likely = confidence >= RESPELLING_CONFIDENCE;
-        let is_stray = || gone.iter().all(|word| self.is_keyword(word) || !self.words.recurs(word));
+        let is_stray = || gone.iter().all(|word| self.is_keyword(word) || self.words.count(word) <= 1);
         let distance = strsim::osa_distance(&old, &new);
         if let [keyword] = come
             && self.is_keyword(keyword)
@@ -178,6 +174,8 @@ impl Guard<'_> {
         }
         // A word cut in two, or one that had a digit in place of a bracket.
         let digits_aside = |word: &str| word.replace(|c: char| c.is_ascii_digit(), "");
+        let has_known_parts = come.iter().all(|part| self.is_keyword(part) || self.words.count(part) > 0);
+        let is_likely = confidence >= if has_known_parts { RESPELLING_CONFIDENCE } else { CUTTING_CONFIDENCE };
         is_likely && is_stray() && distance <= 1 && digits_aside(&old) == digits_aside(&new)
     }
 }

@@ -54,9 +54,14 @@ impl Dialects {
     }
 
     pub(crate) fn usage<'a>(&'a self, language: &Language, tokens: &[Token]) -> Usage<'a> {
-        let occurs = |sign: &Sign| (0..tokens.len()).any(|at| starts_with(language, &tokens[at..], sign));
+        let occurs = |sign: &Sign| occurs(language, tokens, sign);
         Usage { dialects: self, used: self.signs.iter().map(|(_, signs)| signs.iter().any(occurs)).collect() }
     }
+}
+
+fn occurs(language: &Language, tokens: &[Token], sign: &Sign) -> bool {
+    let may_start = |&at: &usize| sign.first().is_none_or(|first| first.is_empty() || first.contains(&tokens[at].kind));
+    (0..tokens.len()).filter(may_start).any(|at| starts_with(language, &tokens[at..], sign))
 }
 
 fn starts_with(language: &Language, tokens: &[Token], sign: &[Vec<Symbol>]) -> bool {
@@ -81,6 +86,12 @@ fn starts_with(language: &Language, tokens: &[Token], sign: &[Vec<Symbol>]) -> b
 }
 
 impl Usage<'_> {
+    /// Whether some tokens show no dialect but these.
+    pub(crate) fn covers(&self, language: &Language, tokens: &[Token]) -> bool {
+        let mut unused = self.dialects.signs.iter().zip(&self.used).filter(|(_, is_used)| !**is_used);
+        !unused.any(|((_, signs), _)| signs.iter().any(|sign| occurs(language, tokens, sign)))
+    }
+
     pub(crate) fn allows(&self, rule: &Rule) -> bool {
         let dialect = self.dialects.signs.iter().position(|(name, _)| rule.alias.as_ref() == Some(name));
         dialect.is_none_or(|dialect| self.used[dialect])

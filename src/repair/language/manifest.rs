@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::habit::HabitEntry;
 use crate::{Error, Result};
 
 const VERSION: u32 = 1;
@@ -51,6 +52,24 @@ pub(crate) struct Layout {
     pub(super) dedent: String,
 }
 
+/// The terminals that have these jobs, if the grammar has them.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Marks {
+    pub(super) item: String,
+    pub(super) statement: String,
+    pub(super) block: String,
+    pub(super) member: String,
+    pub(super) assignment: String,
+}
+
+impl Default for Marks {
+    fn default() -> Self {
+        let [item, statement, block, member, assignment] = [",", ";", ":", ".", "="].map(str::to_owned);
+        Self { item, statement, block, member, assignment }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Search {
@@ -85,7 +104,9 @@ pub(crate) struct Manifest {
     /// Keywords of the whole language that a subset's grammar lacks.
     pub(crate) beyond_subset: Vec<String>,
     /// What opens and closes a string.
-    pub(crate) quotes: Vec<char>,
+    pub(super) quotes: Vec<char>,
+    pub(super) marks: Marks,
+    pub(super) habits: Vec<HabitEntry>,
     pub(crate) explanations: Vec<Explanation>,
     /// The dialects that each version of the language brought.
     pub(super) versions: BTreeMap<String, Vec<String>>,

@@ -4,7 +4,9 @@ mod builtin;
 mod dialect;
 #[cfg(feature = "cli")]
 mod file_names;
+mod habit;
 mod manifest;
+mod quoting;
 mod terminal;
 mod version;
 
@@ -14,14 +16,16 @@ use crate::engine::grammar::Symbol;
 use crate::repair::model::RepairModel;
 use crate::repair::source::brackets::Role;
 use crate::repair::source::json::JsonLexer;
-use crate::repair::source::lexer::Lexer;
+use crate::repair::source::lexer::{FOREIGN, Lexer, Token};
 use crate::repair::source::patterns::PatternLexer;
 use crate::repair::source::python::PythonLexer;
 use crate::{Grammar, Result};
 use dialect::Dialects;
+pub(crate) use habit::{Habit, Replacement, Rule, Step, Want};
 use manifest::LexerName;
 pub(crate) use manifest::{Container, Manifest};
-pub(crate) use terminal::{Class, Spacing, Terminal};
+use quoting::Quoting;
+pub(crate) use terminal::{Class, Mark, Spacing, Terminal};
 pub(crate) use version::LaterVersion;
 
 /// A language whose source text can be checked and fixed. One language can serve several threads.
@@ -39,7 +43,11 @@ pub struct Language {
     pub(crate) lexer: Arc<dyn Lexer>,
     /// One for each terminal, then one for foreign tokens.
     terminals: Vec<Terminal>,
+    /// For each ASCII character, the terminal that is spelt by it alone.
+    by_character: Vec<Option<Symbol>>,
     pub(crate) spacing: Spacing,
+    pub(crate) quoting: Quoting,
+    pub(crate) habits: Vec<Habit>,
     pub(crate) dialects: Arc<Dialects>,
     pub(crate) model: Option<Arc<RepairModel>>,
     /// The version that texts must keep to, if that is not the newest.
@@ -69,7 +77,10 @@ impl Language {
         };
         Ok(Self {
             terminals: terminal::describe_all(&manifest, &grammar)?,
+            by_character: ('\0'..='\x7F').map(|c| grammar.terminal(c.encode_utf8(&mut [0]))).collect(),
             spacing: Spacing::of(&manifest, &grammar),
+            quoting: Quoting::of(&manifest, &*lexer),
+            habits: manifest.habits.iter().map(Habit::new).collect::<Result<_>>()?,
             dialects: Arc::new(Dialects::new(&manifest, grammar.clone())?),
             model: None,
             version: None,
@@ -95,8 +106,41 @@ impl Language {
         &self.grammar
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn is_python(&self) -> bool {
         self.manifest.lexer == LexerName::Python
+    }
+
+    /// 1 for a character that is an opening bracket, -1 for a closing one, and otherwise 0.
+    pub(crate) fn bracket_depth(&self, c: char) -> i32 {
+        self.spelt_by(c).map_or(0, |terminal| i32::from(terminal.role.opens()) - i32::from(terminal.role.closes()))
+    }
+
+    pub(crate) fn is_separator(&self, c: char) -> bool {
+        self.spelt_by(c).is_some_and(|terminal| terminal.class == Class::Separator)
+    }
+
+    fn spelt_by(&self, c: char) -> Option<&Terminal> {
+        Some(self.terminal((*self.by_character.get(c as usize)?)?))
+    }
+
+    /// Whether a token of `text` opens a string that is never closed.
+    pub(crate) fn is_lone_quote(&self, text: &str, token: Token) -> bool {
+        let unprefixed = || text[token.range()].trim_start_matches(char::is_alphabetic);
+        token.kind == FOREIGN && unprefixed().starts_with(|c| self.quoting.is_quote(c))
+    }
+
+    /// The kind of a word that is a keyword or starts with a digit; `None` for any other, which is likely a name.
+    pub(crate) fn kind_of_word(&self, word: &str) -> Option<Symbol> {
+        if word.starts_with(|c: char| c.is_ascii_digit()) {
+            return self
+                .lexer
+                .scan(word, crate::repair::source::lexer::Ending::Open)
+                .tokens
+                .first()
+                .map(|token| token.kind);
+        }
+        self.grammar.terminal(word).filter(|&kind| self.terminal(kind).class == Class::Keyword)
     }
 
     /// The name for people.

@@ -8,7 +8,35 @@ use crate::repair::source::brackets::Role;
 use crate::{Error, Grammar, Result};
 
 const USUAL_BRACKETS: [[&str; 2]; 3] = [["(", ")"], ["[", "]"], ["{", "}"]];
-const SEPARATORS: [&str; 4] = [",", ";", ":", "."];
+
+/// The job of a piece of punctuation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mark {
+    /// It parts the items of a list.
+    Item,
+    /// It ends a statement.
+    Statement,
+    /// It ends the header of a block, or a key.
+    Block,
+    /// It comes before the name of a member.
+    Member,
+    Assignment,
+    None,
+}
+
+impl Mark {
+    fn of(manifest: &Manifest, spelling: &str) -> Self {
+        let marks = &manifest.marks;
+        let jobs = [
+            (&marks.item, Self::Item),
+            (&marks.statement, Self::Statement),
+            (&marks.block, Self::Block),
+            (&marks.member, Self::Member),
+            (&marks.assignment, Self::Assignment),
+        ];
+        jobs.into_iter().find(|(mark, _)| *mark == spelling).map_or(Self::None, |(_, job)| job)
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Class {
@@ -41,6 +69,7 @@ pub(crate) struct Terminal {
     pub(crate) key: u32,
     pub(crate) class: Class,
     pub(crate) role: Role,
+    pub(crate) mark: Mark,
     /// What a repair writes for it; `None` if it never does.
     pub(crate) text: Option<String>,
     /// Its name in a message.
@@ -76,7 +105,14 @@ pub(super) fn describe_all(manifest: &Manifest, grammar: &Grammar) -> Result<Vec
     if let Some(name) = named.find(|name| grammar.terminal(name).is_none()) {
         return Err(Error::new(format!("`{name}` is not a terminal of the grammar")));
     }
-    let foreign = Terminal { key: 0, class: Class::Foreign, role: Role::Other, text: None, description: String::new() };
+    let foreign = Terminal {
+        key: 0,
+        class: Class::Foreign,
+        role: Role::Other,
+        mark: Mark::None,
+        text: None,
+        description: String::new(),
+    };
     Ok(grammar.terminals().map(|kind| describe(manifest, grammar, kind)).chain([foreign]).collect())
 }
 
@@ -88,13 +124,14 @@ fn describe(manifest: &Manifest, grammar: &Grammar, kind: Symbol) -> Terminal {
         Some(Some(Pattern::Regex { example, .. })) => (None, Some(example.as_str())),
         Some(None) => (None, None),
     };
+    let mark = spelling.map_or(Mark::None, |spelling| Mark::of(manifest, spelling));
     let class = match (&manifest.layout, spelling) {
         (Some(layout), _) if name == layout.newline => Class::Newline,
         (Some(layout), _) if name == layout.indent => Class::Indent,
         (Some(layout), _) if name == layout.dedent => Class::Dedent,
         (_, None) => Class::Variable,
         (_, Some(text)) if text.starts_with(char::is_alphanumeric) => Class::Keyword,
-        (_, Some(text)) if SEPARATORS.contains(&text) => Class::Separator,
+        _ if !matches!(mark, Mark::Assignment | Mark::None) => Class::Separator,
         (_, Some(_)) => Class::Operator,
     };
     let pairs =
@@ -112,6 +149,7 @@ fn describe(manifest: &Manifest, grammar: &Grammar, kind: Symbol) -> Terminal {
     Terminal {
         key: hash_text(name),
         class,
+        mark,
         role: role.unwrap_or(if class == Class::Newline { Role::EndsAll } else { Role::Other }),
         text: text.filter(|_| !manifest.never_written.iter().any(|never| never == name)).map(str::to_owned),
         description: description

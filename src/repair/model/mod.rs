@@ -1,7 +1,10 @@
 //! A trained repair model and its file. Knows nothing of text: what the networks see is decided in `rank`.
 
+pub(super) mod dictionary;
 pub(super) mod network;
 pub(super) mod outputs;
+
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,13 +12,15 @@ use crate::base::stored;
 use crate::engine::grammar::Symbol;
 use crate::engine::pcfg::TreeScorer;
 use crate::{Grammar, Result};
+use dictionary::Dictionary;
 use network::{Network, exp, log_sum_exp};
 use outputs::{EditOutputs, softmaxes};
 
 const KIND: &str = "repair-model";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
-/// The body of the file, in postcard's encoding.
+/// The body of a file of version 1, in postcard's encoding. From version 2 on, a dictionary and the measured
+/// certainties follow it.
 #[derive(Clone, Serialize, Deserialize)]
 pub(in crate::repair) struct Parts<'a> {
     /// The terminals that the networks' outputs stand for.
@@ -70,6 +75,10 @@ impl Default for Calibration {
 
 pub(crate) struct RepairModel {
     pub(in crate::repair) parts: Parts<'static>,
+    /// Absent from a model of version 1.
+    pub(in crate::repair) dictionary: Option<Dictionary<'static>>,
+    /// How often the sure fix of each mistake was right, by its name.
+    pub(in crate::repair) certainties: BTreeMap<String, f32>,
     pub(in crate::repair) pcfg: Option<TreeScorer>,
     /// For each terminal of the language, its place among the model's; `None` for one added since.
     places: Vec<Option<usize>>,
@@ -77,7 +86,12 @@ pub(crate) struct RepairModel {
 
 impl RepairModel {
     /// `title` names the grammar's language in an error.
-    pub(in crate::repair) fn new(parts: Parts<'static>, grammar: &Grammar, title: &str) -> Result<Self> {
+    pub(in crate::repair) fn new(
+        parts: Parts<'static>,
+        dictionary: Option<Dictionary<'static>>,
+        grammar: &Grammar,
+        title: &str,
+    ) -> Result<Self> {
         let count = parts.terminals.len();
         let is_sound = parts.edits.is_sound(EditOutputs { terminals: count }.count())
             && parts.language.is_sound(softmaxes(count)[1].end)
@@ -96,25 +110,31 @@ impl RepairModel {
             return Err(stored::unusable(format!("this model was trained for another language than {title}")));
         }
         let pcfg = parts.pcfg.as_deref().map(TreeScorer::from_bytes).transpose()?;
-        Ok(Self { parts, pcfg, places })
+        Ok(Self { parts, dictionary, certainties: BTreeMap::new(), pcfg, places })
     }
 
     pub(crate) fn read(file: &[u8], grammar: &Grammar, title: &str) -> Result<Self> {
-        let Parts { terminals, edits, language: tokens, reranker, calibration, pcfg } =
-            parse(stored::open(KIND, VERSION, file)?.1)?;
-        let edits = edits.into_owned();
-        let tokens = tokens.into_owned();
-        let reranker = reranker.map(Network::into_owned);
-        Self::new(Parts { terminals, edits, language: tokens, reranker, calibration, pcfg }, grammar, title)
+        let Body { parts, dictionary, certainties } = parse(stored::open(KIND, VERSION, file)?)?;
+        let parts = Parts {
+            terminals: parts.terminals,
+            edits: parts.edits.into_owned(),
+            language: parts.language.into_owned(),
+            reranker: parts.reranker.map(Network::into_owned),
+            calibration: parts.calibration,
+            pcfg: parts.pcfg,
+        };
+        Ok(Self { certainties, ..Self::new(parts, dictionary.map(Dictionary::into_owned), grammar, title)? })
     }
 
     pub(crate) fn embedded(file: &'static [u8], grammar: &Grammar, title: &str) -> Result<Self> {
-        Self::new(parse(stored::open_embedded(KIND, VERSION, file)?.1)?, grammar, title)
+        let Body { parts, dictionary, certainties } = parse(stored::open_embedded(KIND, VERSION, file)?)?;
+        Ok(Self { certainties, ..Self::new(parts, dictionary, grammar, title)? })
     }
 
     #[cfg(feature = "cli")]
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
-        stored::seal(KIND, VERSION, &postcard::to_stdvec(&self.parts).expect("a model holds only numbers and lists"))
+        let body = (&self.parts, self.dictionary.as_ref().unwrap_or(&Dictionary::EMPTY).clone(), &self.certainties);
+        stored::seal(KIND, VERSION, &postcard::to_stdvec(&body).expect("a model holds only numbers and lists"))
     }
 
     pub(in crate::repair) fn place(&self, kind: Symbol) -> Option<usize> {
@@ -122,6 +142,18 @@ impl RepairModel {
     }
 }
 
-fn parse(body: &[u8]) -> Result<Parts<'_>> {
-    postcard::from_bytes(body).map_err(|cause| stored::unusable(format!("this repair model is damaged: {cause}")))
+struct Body<'a> {
+    parts: Parts<'a>,
+    dictionary: Option<Dictionary<'a>>,
+    certainties: BTreeMap<String, f32>,
+}
+
+fn parse((version, body): (u32, &[u8])) -> Result<Body<'_>> {
+    let damaged = |cause: postcard::Error| stored::unusable(format!("this repair model is damaged: {cause}"));
+    let (parts, rest) = postcard::take_from_bytes(body).map_err(damaged)?;
+    if version == 1 {
+        return Ok(Body { parts, dictionary: None, certainties: BTreeMap::new() });
+    }
+    let (dictionary, certainties) = postcard::from_bytes(rest).map_err(damaged)?;
+    Ok(Body { parts, dictionary: Some(dictionary), certainties })
 }

@@ -9,7 +9,7 @@ use super::facts::{Facts, Slip};
 use super::{Action, Op};
 use crate::Language;
 use crate::engine::grammar::Symbol;
-use crate::repair::language::Class;
+use crate::repair::language::{Class, Mark};
 use crate::repair::model::RepairModel;
 use crate::repair::model::network::{Feature, Scratch, features};
 use crate::repair::model::outputs::EditOutputs;
@@ -95,7 +95,7 @@ fn by_rule(language: &Language, facts: &Facts, Op { at, action }: Op) -> f32 {
             }
             (Role::Opens(_), _) => 4.5,
             (_, Class::Separator) => {
-                if new.text.as_deref() == Some(".") {
+                if new.mark == Mark::Member {
                     5.0
                 } else {
                     3.0
@@ -118,6 +118,10 @@ fn by_rule(language: &Language, facts: &Facts, Op { at, action }: Op) -> f32 {
                 }
             }
         },
+        // A lone quote has more often lost its partner than strayed in.
+        _ if old.class == Class::Foreign && char::from_u32(old.key).is_some_and(|c| language.quoting.is_quote(c)) => {
+            5.5
+        }
         _ if old.class == Class::Foreign || old.spelling == facts.word(at, -1).spelling => 3.2,
         _ if is_odd_bracket => {
             if pairing == Some(&Pairing::Stray) {
@@ -198,8 +202,8 @@ fn bracket_features(facts: &Facts, at: usize, list: &mut Vec<Feature>) {
         let separators = || {
             (opener.max(at.saturating_sub(40))..at)
                 .filter(is_own)
+                .filter(|&token| facts.words[token].mark != Mark::Member)
                 .map(|token| facts.words[token].key)
-                .filter(|&key| key != const { crate::base::hash::hash_text(".") })
         };
         let margin = if own.gap.is_break() { (own.margin.cmp(&bracket.margin) as i8 + 2) as u8 } else { 0 };
         features!(list;
@@ -231,12 +235,11 @@ fn line_features(facts: &Facts, at: usize, list: &mut Vec<Feature>) {
     let previous =
         (0..first).rfind(|&token| !facts.words[token].class.is_layout()).map_or(0, |token| facts.words[token].key);
     let head = facts.word(first, 0);
-    let has = |key: u32, tokens: Range<usize>| tokens.take(40).any(|token| facts.words[token].key == key);
-    let assigns = const { crate::base::hash::hash_text("=") };
+    let assigns = |tokens: Range<usize>| tokens.take(40).any(|token| facts.words[token].mark == Mark::Assignment);
     features!(list;
         "head": head.spelling; "head kind": head.key, own.key; "head words": head.spelling, facts.word(first, 1).key, own.class.is_layout();
         "line": head.key, facts.word(last, 0).key, facts.word(next, 0).gap; "next line": facts.word(next, 0).key, facts.word(next, 0).gap, at > last;
         "previous line": previous, head.gap, at == first; "column": (at - first).min(3) as u8, last.saturating_sub(at).min(3) as u8, first == 0, next == facts.words.len();
-        "assigns": has(assigns, first..at), has(assigns, at..next), head.key;
+        "assigns": assigns(first..at), assigns(at..next), head.key;
     );
 }

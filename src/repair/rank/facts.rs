@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::Language;
 use crate::base::hash::{hash_text, mix};
 use crate::engine::grammar::Symbol;
-use crate::repair::language::Class;
+use crate::repair::language::{Class, Mark};
 use crate::repair::source::brackets::{Brackets, Pairing, Role};
 use crate::repair::source::lexer::{Ending, FOREIGN, Token};
 
@@ -40,6 +40,7 @@ pub(in crate::repair) struct Word {
     pub(in crate::repair) kind: Symbol,
     pub(in crate::repair) class: Class,
     pub(in crate::repair) role: Role,
+    pub(in crate::repair) mark: Mark,
     /// The hash of the kind.
     pub(in crate::repair) key: u32,
     /// The hash of a name's letters, of a rough description of any other value, or of the kind.
@@ -58,6 +59,7 @@ impl Word {
         kind: FOREIGN,
         class: Class::Foreign,
         role: Role::Other,
+        mark: Mark::None,
         key: 1,
         spelling: 1,
         is_name: false,
@@ -72,6 +74,7 @@ impl Word {
             kind,
             class: terminal.class,
             role: terminal.role,
+            mark: terminal.mark,
             key: terminal.key,
             spelling: terminal.key,
             gap: Gap::Unknown,
@@ -171,7 +174,6 @@ pub(crate) struct Facts {
     pub(in crate::repair) slips: Vec<Option<Slip>>,
     /// For each token, how many others are spelt the same, up to 2.
     pub(in crate::repair) repeats: Vec<u8>,
-    pub(in crate::repair) ending: Ending,
 }
 
 impl Facts {
@@ -217,7 +219,7 @@ impl Facts {
             if is_name { nearest_keyword(&text[token.range()], &keywords) } else { None }
         };
         let slips = tokens.iter().zip(&words).map(slip).collect();
-        Self { words, brackets, error, lines, slips, repeats, ending }
+        Self { words, brackets, error, lines, slips, repeats }
     }
 
     pub(in crate::repair) fn word(&self, at: usize, offset: isize) -> &Word {

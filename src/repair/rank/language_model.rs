@@ -8,17 +8,14 @@ use std::ops::Range;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::facts::{Word, word_at};
-use crate::base::hash::{hash_text, mix};
-use crate::repair::language::Class;
+use crate::base::hash::mix;
+use crate::repair::language::{Class, Mark};
 use crate::repair::model::RepairModel;
 use crate::repair::model::network::{Feature, Scratch, features, log_sum_exp};
 use crate::repair::model::outputs::{NAME_CLASSES, softmaxes};
 use crate::repair::source::brackets::Role;
 use crate::repair::source::lexer::Ending;
 
-const COMMA: u32 = hash_text(",");
-const SEMICOLON: u32 = hash_text(";");
-const DOT: u32 = hash_text(".");
 /// The score of a terminal that the model does not know.
 const UNKNOWN: f32 = -8.0;
 
@@ -89,7 +86,7 @@ impl Frames {
 
     pub(in crate::repair) fn read(&mut self, word: &Word, before: &Word) {
         let frame = &mut self.current;
-        if word.class.is_layout() || word.key == SEMICOLON {
+        if word.class.is_layout() || word.mark == Mark::Statement {
             *frame = Frame::default();
             return self.outer.clear();
         }
@@ -116,11 +113,11 @@ impl Frames {
                 frame.last_group = mix(inner.opener, inner.commas.into());
                 frame.last_callee = inner.callee;
             }
-            _ if word.key == COMMA => {
+            _ if word.mark == Mark::Item => {
                 frame.previous_item = mix(std::mem::take(&mut frame.item_start), std::mem::take(&mut frame.operator));
                 frame.commas = frame.commas.saturating_add(1);
             }
-            _ if word.class != Class::Variable && word.key != DOT => frame.operator = word.key,
+            _ if word.class != Class::Variable && word.mark != Mark::Member => frame.operator = word.key,
             _ => {}
         }
     }
@@ -147,7 +144,7 @@ impl Context {
         let word = word_at(words, at, 0);
         let back = |offset: isize| word_at(words, at, -offset);
         let starts_line = frame.opener != 0 && word.gap.is_break();
-        let follows_group = matches!(back(if back(1).key == DOT { 2 } else { 1 }).role, Role::Closes(_));
+        let follows_group = matches!(back(if back(1).mark == Mark::Member { 2 } else { 1 }).role, Role::Closes(_));
         Self {
             kinds: [back(1).key, back(2).key, back(3).key, back(4).key],
             spellings: [back(1).spelling, back(2).spelling],

@@ -1,19 +1,29 @@
 //! What makes one repair likelier than another. Knows no solver.
 //!
-//! A model's three small networks work in turn. The edit model gives each edit at each position a cost, which orders
-//! the search. The language model scores each repaired text. The reranker weighs both, with the edits in their new
-//! context, and gives probabilities.
+//! The edit model gives each edit of a token a cost, which orders the search. The language model scores the kinds of
+//! each repaired text, and the dictionary and the file's own usage score its wording. The reranker weighs them all,
+//! with the edits in their new context, and gives probabilities. Without a model, general rules stand in for each.
 //!
 //! The features are part of a model's format: changing one needs a new version of the format.
 
+mod candidate;
+mod change;
 pub(super) mod costs;
 pub(super) mod facts;
+pub(super) mod grams;
+mod keystrokes;
 pub(super) mod language_model;
 pub(super) mod rerank;
 mod script;
+mod script_features;
 pub(super) mod syntax;
+mod usage;
+mod wording;
 
+pub(crate) use candidate::{Candidate, Candidates, Reading, Script};
 pub(crate) use costs::{EditCosts, positive};
 pub(crate) use facts::Facts;
-pub(crate) use rerank::{Proposal, probabilities};
+pub(crate) use rerank::probabilities;
 pub(crate) use script::{Action, Op, repaired_kinds};
+pub(crate) use usage::Usage;
+pub(crate) use wording::Wording;

@@ -12,6 +12,16 @@ pub(crate) enum Role {
     Other,
 }
 
+impl Role {
+    pub(crate) fn opens(self) -> bool {
+        matches!(self, Self::Opens(_))
+    }
+
+    pub(crate) fn closes(self) -> bool {
+        matches!(self, Self::Closes(_))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pairing {
     NotBracket,

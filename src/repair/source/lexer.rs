@@ -110,7 +110,7 @@ pub(super) fn plain_form(c: char) -> Option<&'static str> {
 }
 
 /// The straight quote that a curly one stands for.
-pub(super) fn straight_quote(c: char) -> Option<char> {
+pub(crate) fn straight_quote(c: char) -> Option<char> {
     match c {
         '“' | '”' | '„' | '″' | '＂' => Some('"'),
         '‘' | '’' | '‚' | '´' | '′' | '＇' => Some('\''),

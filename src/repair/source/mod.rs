@@ -2,6 +2,7 @@
 
 pub(crate) mod brackets;
 pub(crate) mod json;
+pub(crate) mod keyboard;
 pub(crate) mod lexer;
 pub(crate) mod patterns;
 pub(crate) mod python;

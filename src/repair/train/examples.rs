@@ -1,23 +1,21 @@
 //! Pairs and valid files as training examples.
 
-use itertools::Itertools;
-
+use crate::base::edit::Edited;
+use crate::base::hash::hash_text;
 use crate::engine::align::{Band, Step, align};
+use crate::repair::check::Checker;
+use crate::repair::fix::lessons::Lesson;
+use crate::repair::fix::snippets::shorten_pair;
 use crate::repair::language::Class;
+use crate::repair::rank::facts::{Word, words};
 use crate::repair::rank::{Action, Facts, Op};
 use crate::repair::source::lexer::{Ending, Token};
-use crate::{Fixer, Language};
+use crate::{Edit, Language};
 
 /// A pair with more edits than this teaches the edit model more about rewriting than about repair.
 const EDIT_LIMIT: usize = 12;
 /// The most tokens that two texts are lined up over.
 const TOKEN_LIMIT: usize = 400;
-
-/// One large file should not outweigh many small ones, unless there is little else.
-const SNIPPETS_A_FILE: usize = 60;
-
-const FEW_SNIPPETS: usize = 1000;
-const CUTTINGS: usize = 8;
 
 /// One line of a training file: source text, or the names of its tokens between spaces.
 #[derive(Clone, Debug, serde::Deserialize)]
@@ -27,14 +25,27 @@ pub(crate) enum Pair {
     Tokens { broken_tokens: String, fixed_tokens: String },
 }
 
+/// A window with an error, and the same as it was meant.
 pub(crate) struct Example {
     /// The index of its pair; `None` for an injected error.
     pub(super) pair: Option<usize>,
-    pub(crate) broken: String,
-    pub(crate) fixed: String,
+    pub(super) broken: String,
+    pub(super) fixed: String,
+    pub(super) fixed_tokens: Vec<Token>,
     /// False if the texts were made from token names.
     pub(super) is_spelt: bool,
-    pub(super) fixed_tokens: Vec<Token>,
+    pub(super) ending: Ending,
+    /// How many tokens before the error may be edited.
+    pub(super) behind: usize,
+    /// The broken text that the window was cut from, and the error's offset there.
+    pub(super) whole: Option<(String, usize)>,
+    /// `None` for a slip that no edits of whole tokens undo.
+    pub(super) edits: Option<TokenEdits>,
+    /// The hash of the valid text that it comes from.
+    source: u32,
+}
+
+pub(super) struct TokenEdits {
     /// The broken text after the lexer's own fixes, in the reading nearest to the fixed text.
     pub(super) settled: String,
     pub(super) tokens: Vec<Token>,
@@ -42,49 +53,107 @@ pub(crate) struct Example {
     pub(super) script: Vec<Op>,
 }
 
-impl Example {
-    pub(super) fn from_pair(fixer: &mut Fixer<'_>, pair: &Pair, index: Option<usize>) -> Option<Self> {
-        match pair {
-            Pair::Text { broken, fixed } => {
-                let (broken, fixed) = fixer.shorten_pair(broken, fixed)?;
-                Self::new(fixer, broken, fixed, index, true)
-            }
-            Pair::Tokens { broken_tokens, fixed_tokens } => {
-                let [broken, fixed] = [broken_tokens, fixed_tokens].map(|tokens| spell(fixer.language(), tokens));
-                Self::new(fixer, broken, fixed, index, false)
-            }
-        }
-    }
-
-    pub(super) fn new(
-        fixer: &mut Fixer<'_>,
-        broken: String,
-        fixed: String,
-        pair: Option<usize>,
-        is_spelt: bool,
-    ) -> Option<Self> {
-        let language = fixer.language();
-        let fixed_tokens = language.lexer.scan(&fixed, Ending::Closed).tokens;
-        let settled = fixer.settle(&broken, Ending::Closed).text;
-        if fixed_tokens.len() > TOKEN_LIMIT || !fixer.is_valid(&fixed) || fixer.is_valid(&settled) {
-            return None;
-        }
-        let readings = language
-            .lexer
-            .readings(&settled, Ending::Closed)
-            .into_iter()
-            .filter(|scan| scan.tokens.len() <= TOKEN_LIMIT);
-        let aligned =
-            readings.map(|scan| (shortest_script(language, (&settled, &scan.tokens), (&fixed, &fixed_tokens)), scan));
+impl TokenEdits {
+    fn new(checker: &mut Checker<'_>, broken: &str, fixed: (&str, &[Token]), ending: Ending) -> Option<Self> {
+        let language = checker.language;
+        let settled = checker.settle(broken, ending).0.text;
+        let readings = language.lexer.readings(&settled, ending).into_iter();
+        let short = readings.filter(|scan| scan.tokens.len().max(fixed.1.len()) <= TOKEN_LIMIT);
+        let aligned = short.map(|scan| (shortest_script(language, (&settled, &scan.tokens), fixed), scan));
         let (script, scan) =
             aligned.min_by_key(|(script, _)| script.len()).filter(|(script, _)| script.len() <= EDIT_LIMIT)?;
-        let error = fixer.first_error(&scan);
-        Some(Self { pair, broken, fixed, is_spelt, fixed_tokens, settled, tokens: scan.tokens, error, script })
+        let error = checker.states(&scan).ok()?.len() - 1;
+        Some(Self { settled, tokens: scan.tokens, error, script })
     }
 
-    pub(super) fn facts(&self, language: &Language) -> Facts {
-        Facts::new(language, &self.settled, &self.tokens, self.error, Ending::Closed, self.is_spelt)
+    /// Whether every token that the script keeps is spelt as in the fixed text.
+    fn keeps_spellings(&self, fixed: &str, fixed_tokens: &[Token]) -> bool {
+        let mut meant = fixed_tokens.iter().map(|token| &fixed[token.range()]);
+        self.tokens.iter().enumerate().all(|(at, token)| {
+            let own = || self.script.iter().filter(|op| op.at == at);
+            meant.by_ref().take(own().filter(|op| op.action.written().is_some()).count()).for_each(drop);
+            own().any(|op| op.action.removes()) || meant.next() == Some(&self.settled[token.range()])
+        })
     }
+}
+
+impl Example {
+    pub(super) fn from_pair(checker: &mut Checker<'_>, pair: &Pair, index: usize) -> Option<Self> {
+        let language = checker.language;
+        let (broken, fixed) = match pair {
+            Pair::Text { broken, fixed } => shorten_pair(checker, broken, fixed)?,
+            Pair::Tokens { broken_tokens, fixed_tokens } => {
+                (spell(language, broken_tokens), spell(language, fixed_tokens))
+            }
+        };
+        let fixed_tokens = language.lexer.scan(&fixed, Ending::Closed).tokens;
+        let edits = TokenEdits::new(checker, &broken, (&fixed, &fixed_tokens), Ending::Closed)?;
+        (checker.is_valid(&fixed) && !checker.is_valid(&edits.settled)).then(|| Self {
+            pair: Some(index),
+            source: hash_text(&fixed),
+            broken,
+            fixed,
+            fixed_tokens,
+            is_spelt: matches!(pair, Pair::Text { .. }),
+            ending: Ending::Closed,
+            behind: usize::MAX,
+            whole: None,
+            edits: Some(edits),
+        })
+    }
+
+    /// The first window of a valid text after some damage.
+    pub(super) fn injected(checker: &mut Checker<'_>, valid: &str, damaged: Edited) -> Option<Self> {
+        let undo = |(edit, span): (&Edit, &std::ops::Range<usize>)| Edit::new(span.clone(), &valid[edit.range()]);
+        let repair: Vec<Edit> = damaged.edits.iter().zip(damaged.spans()).map(undo).collect();
+        let Lesson { broken, fixed, ending, behind, place } = Lesson::new(checker, &damaged.text, &repair)?;
+        let scan = checker.language.lexer.scan(&fixed, ending);
+        if checker.first_error(&scan, ending).ok()?.is_some() {
+            return None;
+        }
+        let edits = TokenEdits::new(checker, &broken, (&fixed, &scan.tokens), ending);
+        Some(Self {
+            pair: None,
+            source: hash_text(valid),
+            whole: (broken != damaged.text).then_some((damaged.text, place)),
+            edits: edits.filter(|edits| edits.keeps_spellings(&fixed, &scan.tokens)),
+            broken,
+            fixed,
+            fixed_tokens: scan.tokens,
+            is_spelt: true,
+            ending,
+            behind,
+        })
+    }
+
+    /// Examples that share their valid text fall in one fold.
+    pub(super) fn fold(&self, folds: usize) -> usize {
+        (self.source >> 8) as usize % folds
+    }
+
+    pub(super) fn edited_facts(&self, language: &Language) -> Option<(Facts, &[Op])> {
+        let TokenEdits { settled, tokens, error, script } = self.edits.as_ref()?;
+        Some((Facts::new(language, settled, tokens, *error, self.ending, self.is_spelt), script))
+    }
+
+    pub(super) fn fixed_words(&self, language: &Language) -> Vec<Word> {
+        words(language, &self.fixed, &self.fixed_tokens, self.is_spelt)
+    }
+}
+
+/// Whether two texts have the same tokens, spelt alike but for how their strings are quoted.
+pub(super) fn is_same_program(language: &Language, first: (&str, &[Token]), second: (&str, &[Token])) -> bool {
+    let content = |spelling: &str| {
+        let quote = spelling.chars().next_back().filter(|&last| language.quoting.is_quote(last))?;
+        let length = language.quoting.long_opening(spelling).map_or(quote.len_utf8(), |(_, long)| long.len());
+        let (prefix, quoted) = spelling.split_at(spelling.find(quote)?);
+        Some([prefix, quoted.get(length..quoted.len().checked_sub(length)?)?].concat().replace('\\', ""))
+    };
+    let is_same = |(one, other): (&Token, &Token)| {
+        let [left, right] = [&first.0[one.range()], &second.0[other.range()]];
+        one.kind == other.kind && (left == right || content(left).is_some_and(|own| Some(own) == content(right)))
+    };
+    first.1.len() == second.1.len() && first.1.iter().zip(second.1).all(is_same)
 }
 
 /// Some text with these tokens.
@@ -135,26 +204,4 @@ fn shortest_script(language: &Language, before: (&str, &[Token]), after: (&str, 
     let whole_table = Band { old_ahead: old_tokens.len(), new_ahead: new_tokens.len() };
     let alignment = align(old_tokens.len(), new_tokens.len(), whole_table, cost);
     alignment.into_iter().flat_map(|alignment| alignment.steps).filter_map(op).collect()
-}
-
-/// Up to `limit` short valid texts, cut from valid files.
-pub(crate) fn snippets(
-    fixer: &mut Fixer<'_>,
-    files: &[String],
-    limit: usize,
-    random: &mut fastrand::Rng,
-) -> Vec<String> {
-    let mut snippets = Vec::new();
-    // Cutting again at other places makes more of a small corpus.
-    for _ in 0..CUTTINGS {
-        if snippets.len() < limit.min(FEW_SNIPPETS) {
-            let cut = files
-                .iter()
-                .flat_map(|file| fixer.snippets(file, limit.div_ceil(files.len()).max(SNIPPETS_A_FILE), random));
-            snippets = snippets.into_iter().chain(cut).unique().collect();
-        }
-    }
-    random.shuffle(&mut snippets);
-    snippets.truncate(limit);
-    snippets
 }

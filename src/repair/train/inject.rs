@@ -1,20 +1,50 @@
 //! Breaking valid text the way people do.
 //!
-//! A slip is a real edit run backwards, applied wherever its neighbours recur. With few real edits or none, general
-//! slips fill in: lost or doubled punctuation, a wrong bracket, a misspelt keyword.
+//! A slip is a real edit run backwards, applied wherever its neighbours recur. General slips fill in: of tokens, such
+//! as lost or doubled punctuation, a wrong bracket or a misspelt keyword; and of fingers.
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::Example;
-use crate::base::edit::{Edit, apply, put_in_order};
+use super::examples::TokenEdits;
+use super::typing::Fumble;
+use crate::Language;
+use crate::base::edit::{Edit, Edited, put_in_order};
 use crate::engine::grammar::Symbol;
+use crate::repair::check::Checker;
 use crate::repair::language::Class;
 use crate::repair::source::brackets::{Brackets, Pairing, Role};
 use crate::repair::source::lexer::{Ending, Token};
-use crate::{Fixer, Language};
 
-/// With this many real slips, they are nearly half of those injected. However many there are, a sixth stay general.
+/// With this many real slips, they are a third of those injected. However many there are, a third stay general.
 const HALF_REAL: usize = 300;
+/// The shares of the general slips, in a hundred. `None` is one of whole tokens.
+const SHARES: [(Option<Fumble>, u8); 9] = [
+    (None, 20),
+    (Some(Fumble::Lost), 23),
+    (Some(Fumble::Stray), 6),
+    (Some(Fumble::Swapped), 8),
+    (Some(Fumble::Mistyped), 10),
+    (Some(Fumble::Spaced), 6),
+    (Some(Fumble::Quote), 9),
+    (Some(Fumble::Margin), 13),
+    (Some(Fumble::Block), 5),
+];
+/// How many places one kind of slip is tried at, and how many kinds on one text.
+const PLACES: usize = 60;
+const KINDS: usize = 8;
+/// One text in so many that fit a window gets a second slip.
+const SECOND_SLIP_RARITY: u8 = 8;
+/// So many texts are broken by one thread at a time.
+const BATCH: usize = 512;
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Real,
+    OfTokens,
+    OfFingers(Fumble),
+}
 
 struct Slip {
     /// The kinds on each side in the fixed text.
@@ -33,7 +63,8 @@ pub(crate) struct Injector<'a> {
 impl<'a> Injector<'a> {
     pub(crate) fn new(language: &'a Language, examples: &[Example]) -> Self {
         let mut slips = Vec::new();
-        for Example { script, tokens, settled, .. } in examples.iter().filter(|example| example.is_spelt) {
+        let spelt = examples.iter().filter(|example| example.is_spelt);
+        for TokenEdits { script, tokens, settled, .. } in spelt.filter_map(|example| example.edits.as_ref()) {
             for op in script.iter().filter(|op| script.iter().filter(|other| other.at.abs_diff(op.at) < 2).count() == 1)
             {
                 let before = op.at.checked_sub(1).map(|at| tokens[at]);
@@ -60,31 +91,56 @@ impl<'a> Injector<'a> {
     }
 
     /// About `count` examples, made by breaking `valid` texts in turn.
-    pub(crate) fn examples(
-        &self,
-        fixer: &mut Fixer<'_>,
-        valid: &[String],
-        count: usize,
-        random: &mut fastrand::Rng,
-    ) -> Vec<Example> {
-        let mut example = |fixed: &String| {
-            (0..8).find_map(|_| Example::new(fixer, self.broken(fixed, random)?, fixed.clone(), None, true))
+    pub(super) fn examples(&self, valid: &[String], count: usize, random: &mut fastrand::Rng) -> Vec<Example> {
+        let texts = valid.iter().cycle().take(count).collect_vec();
+        let batches = texts.chunks(BATCH).map(|batch| (batch, random.fork())).collect_vec();
+        let broken = |(batch, mut random): (&[&String], fastrand::Rng)| {
+            let mut checker = Checker::new(self.language);
+            let example = |text: &&String| {
+                let damaged = self.broken(&mut checker, text, &mut random)?;
+                Example::injected(&mut checker, text, damaged)
+            };
+            batch.iter().filter_map(example).collect_vec()
         };
-        valid.iter().cycle().take(count).filter_map(&mut example).collect()
+        batches.into_par_iter().flat_map_iter(broken).collect()
     }
 
-    /// `text` with one slip or two. It may still be valid.
-    pub(crate) fn broken(&self, text: &str, random: &mut fastrand::Rng) -> Option<String> {
+    /// A valid text with a slip, or two if it is short, after which it does not parse.
+    pub(crate) fn broken(&self, checker: &mut Checker<'_>, text: &str, random: &mut fastrand::Rng) -> Option<Edited> {
         let tokens = self.language.lexer.scan(text, Ending::Closed).tokens;
+        let is_short = tokens.len() < self.language.manifest.search.window;
         let mut edits = Vec::new();
-        for _ in 0..1 + usize::from(random.u8(..6) == 0) {
-            let is_real = random.usize(..self.slips.len() + HALF_REAL) >= HALF_REAL + self.slips.len() / 6;
-            edits.extend((0..20).find_map(|_| {
-                if is_real { self.real(text, &tokens, random) } else { self.general(text, &tokens, random) }
-            })?);
+        for _ in 0..1 + usize::from(is_short && random.u8(..SECOND_SLIP_RARITY) == 0) {
+            edits.extend((0..KINDS).find_map(|_| self.slip(checker, text, &tokens, random))?);
         }
         put_in_order(&mut edits);
-        Some(apply(text, &edits))
+        Some(Edited::new(text, edits)).filter(|broken| !checker.is_valid(&broken.text))
+    }
+
+    fn kind(&self, random: &mut fastrand::Rng) -> Kind {
+        if random.usize(..self.slips.len() + HALF_REAL) >= HALF_REAL + self.slips.len() / 3 {
+            return Kind::Real;
+        }
+        let mut shares = SHARES.into_iter().flat_map(|(fumble, share)| std::iter::repeat_n(fumble, share.into()));
+        shares.nth(random.usize(..100)).flatten().map_or(Kind::OfTokens, Kind::OfFingers)
+    }
+
+    fn slip(
+        &self,
+        checker: &mut Checker<'_>,
+        text: &str,
+        tokens: &[Token],
+        random: &mut fastrand::Rng,
+    ) -> Option<Vec<Edit>> {
+        let kind = self.kind(random);
+        (0..PLACES).find_map(|_| {
+            let edits = match kind {
+                Kind::Real => self.real(text, tokens, random),
+                Kind::OfTokens => self.general(text, tokens, random),
+                Kind::OfFingers(fumble) => fumble.edits(self.language, text, tokens, random),
+            }?;
+            (!checker.is_valid(&crate::base::edit::apply(text, &edits))).then_some(edits)
+        })
     }
 
     fn real(&self, text: &str, tokens: &[Token], random: &mut fastrand::Rng) -> Option<Vec<Edit>> {
@@ -124,7 +180,7 @@ impl<'a> Injector<'a> {
             | (0..=11, _, Role::Closes(_))
             | (0..=5, Class::Operator, _)
             | (0..=3, Class::Keyword, _)
-            | (0, ..) => apart(text, token.range(), ""),
+            | (0..=1, ..) => apart(text, token.range(), ""),
             (4..=11 | 13..=15 | 17..=19, Class::Keyword, _) if old.is_ascii() && old.len() > 1 => {
                 let mut letters = old.as_bytes().to_vec();
                 let place = random.usize(..old.len() - 1);

@@ -1,44 +1,52 @@
 //! Learning a repair model, from pairs of broken and fixed text, from valid files, or from both.
 //!
-//! The edit model and the language model first learn from the valid files, with errors injected, and then from the
-//! pairs. The reranker must see them as they behave on new text, so it learns from lists made fold by fold, each by
-//! models that never saw that fold. The same folds give its calibration and the figures in the report.
+//! The edit model, the language model and the dictionary learn from most of the valid files, with errors injected, and
+//! the networks then from the pairs. The reranker must see them as they behave on new text. So it learns from errors in
+//! the other files, and from lists of the pairs that are made fold by fold, each by networks that never saw that fold.
 
+mod certainties;
+mod counting;
 mod examples;
 mod inject;
+mod learners;
+mod report;
 mod reranker;
+mod split;
 mod trainer;
+mod typing;
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
 use crate::base::deadline::Deadline;
-use crate::repair::model::outputs::{EditOutputs, softmaxes};
-use crate::repair::model::{Calibration, Parts, RepairModel};
-use crate::repair::rank::costs::position_features;
-use crate::repair::rank::facts::words;
-use crate::repair::rank::language_model::{contexts, name_class};
-use crate::repair::rank::{Action, syntax};
-use crate::repair::source::lexer::Ending;
-use crate::{Error, Fixer, Language, Result};
-pub(crate) use examples::{Example, Pair, snippets, spell};
+use crate::repair::check::Checker;
+use crate::repair::model::dictionary::Dictionary;
+use crate::repair::model::{Parts, RepairModel};
+use crate::repair::rank::syntax;
+use crate::{Error, Language, Result};
+use examples::Example;
+pub(crate) use examples::{Pair, spell};
 pub(crate) use inject::Injector;
-use trainer::{Rates, Trainer, Vocabulary};
+use learners::Learners;
+pub(crate) use report::{Miss, OnFiles, Report};
+use reranker::List;
+pub(crate) use split::snippets;
+use split::{Split, passages};
 
 const FOLDS: usize = 4;
-/// Injected errors make up the reranker's examples to this many.
-const LEAST_EXAMPLES: usize = 3000;
-/// These many general slips are always added, so that mistakes which the pairs happen to lack are still known.
-const GENERAL_EXAMPLES: usize = 1000;
-/// The most pieces of valid files that are used.
-const SNIPPET_LIMIT: usize = 120_000;
-/// The edit model gains less from them than the language model does, and takes longer over each.
-const EDIT_SNIPPET_LIMIT: usize = 50_000;
-/// Hidden units and most rows of the edit model, then of the language model.
-const EDIT_SIZE: (usize, usize) = (48, 20_000);
-const LANGUAGE_SIZE: (usize, usize) = (64, 35_000);
+/// The most short pieces of valid files that the networks learn from, and the most longer passages.
+const SNIPPET_LIMIT: usize = 90_000;
+const PASSAGE_LIMIT: usize = 25_000;
+/// The most injected errors that the reranker learns from, and that it is calibrated or measured on.
+const TUNING_ERRORS: usize = 22_000;
+const CHECKING_ERRORS: usize = 2000;
+/// No text is broken in more ways than this.
+const ERRORS_IN_A_TEXT: usize = 16;
+/// Of the reranker's injected errors, one in so many is a real edit run backwards.
+const REAL_SLIP_RARITY: usize = 6;
 
-const RATES: Rates = Rates { embeddings: 0.07, layers: 0.007 };
+/// The number of times that `progress` is called.
+pub(crate) const STEPS: usize = 6;
 
 #[derive(Default)]
 pub(crate) struct Corpus {
@@ -53,220 +61,104 @@ pub(crate) struct Settings {
     pub(crate) pcfg_depth: Option<u8>,
 }
 
-/// Figures by cross-validation: over the real pairs if there are any, else over injected errors.
-#[derive(Debug, serde::Serialize)]
-pub(crate) struct Report {
-    pub(crate) pairs: usize,
-    /// Pairs whose broken side parses, whose fixed side does not, or that are too far apart.
-    pub(crate) pairs_skipped: usize,
-    pub(crate) snippets: usize,
-    /// How many examples the figures cover.
-    pub(crate) measured: usize,
-    /// How often the edit costs alone put the fix first.
-    pub(crate) first_by_cost: f64,
-    pub(crate) first: f64,
-    pub(crate) in_ten: f64,
-    /// How often the fix was among the candidates at all.
-    pub(crate) found: f64,
-    /// The share of first suggestions with a confidence of 0.9 or more, and how often those were right.
-    pub(crate) confident: f64,
-    pub(crate) confident_right: f64,
-    #[serde(skip)]
-    pub(crate) misses: Vec<Miss>,
-}
-
-/// A pair whose fix was not the first suggestion.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Miss {
-    pub(crate) pair: usize,
-    /// The place of the fix among the suggestions, from 1.
-    pub(crate) rank: Option<usize>,
-    pub(crate) first: Option<String>,
-}
-
-/// The number of times that `progress` is called.
-pub(crate) const STEPS: usize = 2 * FOLDS + 5;
-
-/// The edit model and the language model while they learn.
-#[derive(Clone)]
-struct Learners {
-    edits: Trainer,
-    language: Trainer,
-}
-
 pub(crate) fn train(
     language: &Language,
     corpus: &Corpus,
-    Settings { seed, pcfg_depth }: Settings,
+    settings: Settings,
     deadline: &Deadline,
     progress: &(dyn Fn() + Sync),
 ) -> Result<(RepairModel, Report)> {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let mut fixer = Fixer::new(language);
-    let mut examples = corpus
-        .pairs
-        .iter()
-        .enumerate()
-        .filter_map(|(index, pair)| Example::from_pair(&mut fixer, pair, Some(index)))
-        .collect_vec();
-    let real = examples.len();
-    let snippets = snippets(&mut fixer, &corpus.valid, SNIPPET_LIMIT, &mut random);
-    let injector = Injector::new(language, &examples);
-    let fixed = examples.iter().filter(|example| example.is_spelt).map(|example| example.fixed.clone()).collect_vec();
-    let sources = if snippets.is_empty() { &fixed } else { &snippets };
-    examples.extend(injector.examples(&mut fixer, sources, LEAST_EXAMPLES.saturating_sub(real), &mut random));
-    examples.extend(Injector::new(language, &[]).examples(&mut fixer, sources, GENERAL_EXAMPLES, &mut random));
-    if examples.len() < 2 * FOLDS {
+    let step = || {
+        progress();
+        deadline.check().map_err(|_| Error::out_of_time("training was stopped"))
+    };
+    let mut random = fastrand::Rng::with_seed(settings.seed);
+    let mut checker = Checker::new(language);
+    let numbered = corpus.pairs.iter().enumerate();
+    let real = numbered.filter_map(|(index, pair)| Example::from_pair(&mut checker, pair, index)).collect_vec();
+    let files = Split::new(&mut checker, &corpus.valid, &mut random);
+    let like_people = Injector::new(language, &real);
+    let general = Injector::new(language, &[]);
+
+    let snippets = snippets(&mut checker, &files.taught, SNIPPET_LIMIT, &mut random);
+    let long = passages(&mut checker, &files.taught, PASSAGE_LIMIT, &mut random);
+    let mut taught = like_people.examples(&snippets, snippets.len(), &mut random);
+    taught.extend(like_people.examples(&long, PASSAGE_LIMIT.min(ERRORS_IN_A_TEXT * long.len()), &mut random));
+    let mut sources = passages(&mut checker, &files.tuning, TUNING_ERRORS, &mut random);
+    if sources.is_empty() {
+        sources = real.iter().filter(|example| example.is_spelt).map(|example| example.fixed.clone()).collect();
+    }
+    let count = TUNING_ERRORS.min(ERRORS_IN_A_TEXT * sources.len());
+    let mut tuning = general.examples(&sources, count - count / REAL_SLIP_RARITY, &mut random);
+    tuning.extend(like_people.examples(&sources, count / REAL_SLIP_RARITY, &mut random));
+    if real.len() + tuning.len() < 2 * FOLDS {
         return Err(Error::new(format!(
             "too little to learn from: give valid {} files, or pairs whose `broken` side does not parse and whose `fixed` side does",
             language.title()
         )));
     }
-    random.shuffle(&mut examples);
-    let outside = injector.examples(&mut fixer, &snippets, snippets.len(), &mut random);
-    progress();
+    step()?;
 
-    let mut base = Learners::new(language, &[&outside, &examples], seed);
-    let all_outside = outside.iter().collect_vec();
-    let Learners { edits, language: tokens } = &mut base;
-    rayon::join(
-        || learn_edits(edits, language, &all_outside[..all_outside.len().min(EDIT_SNIPPET_LIMIT)], 1, 1.0),
-        || learn_language(tokens, language, &all_outside, 2, 1.0),
-    );
-    progress();
+    let dictionary = counting::dictionary(language, &files.taught);
+    let base = Learners::from_valid_files(language, &taught, &real, settings.seed);
+    step()?;
+    let school = School { language, base, dictionary, real: &real, taught: &taught, injector: &like_people, settings };
+    // No example is in the last fold, so its model learns from them all.
+    let folds = if real.is_empty() { FOLDS..FOLDS + 1 } else { 0..FOLDS + 1 };
+    let mut models: Vec<_> =
+        folds.into_par_iter().with_max_len(1).map(|fold| school.model(fold)).collect::<Result<_>>()?;
+    step()?;
 
-    // Pairs that share their fixed text fall in one fold.
-    let fold_of = |example: &Example| crate::base::hash::hash_text(&example.fixed) as usize / 7 % FOLDS;
-    let learn = |fold: usize| {
-        deadline.check().map_err(|_| Error::out_of_time("training was stopped"))?;
-        let inside = examples.iter().filter(|example| fold_of(example) != fold).collect_vec();
-        let texts = || inside.iter().map(|example| example.fixed_tokens.iter().map(|token| token.kind).collect());
-        let pcfg = pcfg_depth.map(|depth| syntax::train(language, texts(), depth).to_bytes());
-        let parts = Parts { pcfg, ..base.clone().specialise(language, &injector, &inside, seed) };
-        let model = RepairModel::new(parts, language.grammar(), language.title())?;
-        progress();
-        let held_out = examples.iter().filter(|example| fold_of(example) == fold);
-        let mut fixer = Fixer::with_model(language, Some(&model));
-        let lists = held_out.map(|example| reranker::List::new(&mut fixer, &model, example, fold)).collect_vec();
-        progress();
-        Ok((model, lists))
+    let model_of = |example: &Example| &models[example.fold(FOLDS).min(models.len() - 1)];
+    let lists = List::all(language, real.iter().chain(&tuning).collect(), model_of);
+    let mut unseen = |files: &[String]| {
+        let sources = passages(&mut checker, files, CHECKING_ERRORS, &mut random);
+        general.examples(&sources, CHECKING_ERRORS.min(ERRORS_IN_A_TEXT * sources.len()), &mut random)
     };
-    // No example is in the fold numbered `FOLDS`, so that model learns from them all.
-    let mut folds: Vec<_> = (0..FOLDS + 1).into_par_iter().with_max_len(1).map(learn).collect::<Result<_>>()?;
-    let (mut model, _) = folds.swap_remove(FOLDS);
-    let lists = folds.into_iter().flat_map(|(_, lists)| lists).collect_vec();
-    let (network, calibration, mut report) = reranker::learn(&lists, FOLDS, seed);
-    model.parts.reranker = Some(network);
-    model.parts.calibration = calibration;
-    report.pairs = real;
-    report.pairs_skipped = corpus.pairs.len() - real;
+    let calibrating = unseen(&files.calibrating);
+    let measuring = if real.is_empty() { unseen(&files.measuring) } else { Vec::new() };
+    let mut model = models.swap_remove(models.len() - 1);
+    let [calibrating, measuring] =
+        [&calibrating, &measuring].map(|examples| List::all(language, examples.iter().collect(), |_| &model));
+    step()?;
+
+    let learned = reranker::learn(&lists, &calibrating, &measuring, settings.seed);
+    let mut report = Report::of_lists(&learned.measured, learned.calibration);
+    model.parts.reranker = Some(learned.network);
+    model.parts.calibration = learned.calibration;
+    model.certainties = certainties::measure(&mut checker, &corpus.pairs, &sources, &mut random);
+    step()?;
+    report.pairs = real.len();
+    report.pairs_skipped = corpus.pairs.len() - real.len();
     report.snippets = snippets.len();
-    progress();
+    report.certainties = model.certainties.clone();
+    report.unseen = report::on_files(language, &model, &files, &mut random);
+    step()?;
     Ok((model, report))
 }
 
-impl Learners {
-    /// Features count for more in the later groups of examples.
-    fn new(language: &Language, groups: &[&Vec<Example>], seed: u64) -> Self {
-        let mut edit_features = Vocabulary::default();
-        let mut language_features = Vocabulary::default();
-        let mut list = Vec::new();
-        for (group, weight) in groups.iter().zip([1, 10]) {
-            for example in group.iter() {
-                let facts = example.facts(language);
-                for at in 0..=facts.words.len() {
-                    position_features(&facts, at, &mut list);
-                    let is_edited = example.script.iter().any(|op| op.at == at);
-                    edit_features.count(list.drain(..), weight * if is_edited { 8 } else { 1 });
-                }
-                for (context, _) in
-                    contexts(&words(language, &example.fixed, &example.fixed_tokens, example.is_spelt), Ending::Closed)
-                {
-                    context.features(&mut list);
-                    language_features.count(list.drain(..), weight);
-                }
-            }
-        }
-        let terminals = language.grammar().terminal_count();
-        Self {
-            edits: Trainer::new(
-                edit_features.commonest(EDIT_SIZE.1, 60),
-                EDIT_SIZE.0,
-                EditOutputs { terminals }.count(),
-                RATES,
-                seed,
-            ),
-            language: Trainer::new(
-                language_features.commonest(LANGUAGE_SIZE.1, 12),
-                LANGUAGE_SIZE.0,
-                softmaxes(terminals)[1].end,
-                RATES,
-                seed,
-            ),
-        }
-    }
-
-    /// Learns from errors injected into the examples' own fixed texts, and then from the examples.
-    fn specialise(
-        mut self,
-        language: &Language,
-        injector: &Injector<'_>,
-        examples: &[&Example],
-        seed: u64,
-    ) -> Parts<'static> {
-        let fixed =
-            examples.iter().filter(|example| example.is_spelt).map(|example| example.fixed.clone()).collect_vec();
-        let injected =
-            injector.examples(&mut Fixer::new(language), &fixed, 2 * fixed.len(), &mut fastrand::Rng::with_seed(seed));
-        learn_edits(&mut self.edits, language, &injected.iter().chain(examples.iter().copied()).collect_vec(), 1, 0.7);
-        learn_edits(&mut self.edits, language, examples, 3, 0.7);
-        learn_language(&mut self.language, language, examples, 4, 0.5);
-        let terminals = language.grammar().terminals().map(|kind| language.grammar().name(kind).to_owned()).collect();
-        let edits = self.edits.finish();
-        let tokens = self.language.finish();
-        Parts { terminals, edits, language: tokens, reranker: None, calibration: Calibration::default(), pcfg: None }
-    }
+/// What every fold's model is made from.
+struct School<'a> {
+    language: &'a Language,
+    base: Learners,
+    dictionary: Dictionary<'static>,
+    real: &'a [Example],
+    taught: &'a [Example],
+    injector: &'a Injector<'a>,
+    settings: Settings,
 }
 
-fn learn_edits(trainer: &mut Trainer, language: &Language, examples: &[&Example], epochs: usize, pace: f32) {
-    let layout = EditOutputs { terminals: language.grammar().terminal_count() };
-    let output = |action: Action| layout.of(action, |kind| Some(kind.index()));
-    let mut list = Vec::new();
-    trainer.epochs(examples, epochs, pace, 0.15, |trainer, example| {
-        let facts = example.facts(language);
-        for at in 0..=facts.words.len() {
-            let actions = example.script.iter().filter(|op| op.at == at).map(|op| op.action);
-            let (changes, insertions): (Vec<_>, Vec<_>) = actions.partition(|action| action.removes());
-            let mut targets =
-                insertions.iter().filter_map(|&action| Some((layout.insertions(), output(action)?))).collect_vec();
-            if targets.is_empty() {
-                targets.push((layout.insertions(), layout.insertions().start));
-            }
-            targets.push((
-                layout.changes(),
-                changes.first().and_then(|&action| output(action)).unwrap_or(layout.changes().start),
-            ));
-            list.clear();
-            position_features(&facts, at, &mut list);
-            trainer.classify(&list, &targets);
-        }
-    });
-}
-
-fn learn_language(trainer: &mut Trainer, language: &Language, examples: &[&Example], epochs: usize, pace: f32) {
-    let [kinds, names] = softmaxes(language.grammar().terminal_count());
-    let mut list = Vec::new();
-    trainer.epochs(examples, epochs, pace, 0.1, |trainer, example| {
-        for (context, word) in
-            contexts(&words(language, &example.fixed, &example.fixed_tokens, example.is_spelt), Ending::Closed)
-        {
-            list.clear();
-            context.features(&mut list);
-            let kind = (kinds.clone(), word.map_or(kinds.end - 1, |word| word.kind.index()));
-            match word.and_then(name_class) {
-                Some(class) => trainer.classify(&list, &[kind, (names.clone(), names.start + class)]),
-                None => trainer.classify(&list, &[kind]),
-            }
-        }
-    });
+impl School<'_> {
+    /// A model without a reranker, which has not seen the pairs of one fold.
+    fn model(&self, fold: usize) -> Result<RepairModel> {
+        let language = self.language;
+        let inside = self.real.iter().filter(|example| example.fold(FOLDS) != fold).collect_vec();
+        let mut learners = self.base.clone();
+        learners.specialise(language, self.injector, &inside, self.taught, self.settings.seed);
+        let for_trees = if inside.is_empty() { self.taught.iter().take(TUNING_ERRORS).collect() } else { inside };
+        let texts = for_trees.iter().map(|example| example.fixed_tokens.iter().map(|token| token.kind).collect());
+        let pcfg = self.settings.pcfg_depth.map(|depth| syntax::train(language, texts, depth).to_bytes());
+        let parts = Parts { pcfg, ..learners.finish(language) };
+        RepairModel::new(parts, Some(self.dictionary.clone()), language.grammar(), language.title())
+    }
 }

@@ -1,175 +1,211 @@
-//! Training, calibrating and measuring the reranker.
+//! Training and calibrating the reranker.
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::examples::is_same_program;
 use super::trainer::{Pass, Rates, Trainer, Vocabulary};
-use super::{Example, Miss, Report};
-use crate::Fixer;
-use crate::repair::model::Calibration;
-use crate::repair::model::RepairModel;
-use crate::repair::model::network::{Feature, Network, exp, log_sum_exp};
-use crate::repair::rank::rerank::{list_features, scores};
+use super::{Example, FOLDS};
+use crate::repair::check::Checker;
+use crate::repair::fix::lessons;
+use crate::repair::model::network::{Network, exp, log_sum_exp};
+use crate::repair::model::{Calibration, RepairModel};
+use crate::repair::propose::{Proposer, Search, Window};
+use crate::repair::rank::rerank::{Evidence, evidence, scores};
+use crate::repair::rank::{Candidate, Wording};
+use crate::{Language, Options};
 
 const WIDTH: usize = 32;
-const ROWS: usize = 16_000;
+const ROWS: usize = 20_000;
+const LEAST_COUNT: u32 = 10;
 const EPOCHS: usize = 3;
-const RATES: Rates = Rates { embeddings: 0.15, layers: 0.003 };
+const RATES: Rates = Rates { embeddings: 0.12, layers: 0.003 };
+const DROPOUT: f32 = 0.2;
 /// Where real pairs are few among injected errors, each is seen up to this many times an epoch.
 const MOST_REPEATS: usize = 6;
+/// Further down a list, a candidate's features get no row for its sake.
+const TELLING: usize = 10;
+/// So many lists are made by one thread at a time.
+const BATCH: usize = 256;
 
 /// Suggestions with at least this confidence must be right more often than that: they are the ones that get applied
 /// unseen. The margin is for new text, on which the rate will vary.
-const CONFIDENT: f32 = 0.9;
+pub(super) const CONFIDENT: f32 = 0.9;
 const CONFIDENT_RIGHT: f32 = 0.935;
-/// The first suggestion is nearly always among this many of the cheapest, so only those are rendered for a report.
-const RENDERED: usize = 30;
 
 /// The candidates for one example.
 pub(super) struct List<'a> {
-    example: &'a Example,
-    fold: usize,
+    pub(super) example: &'a Example,
     /// For each candidate, and last for "none of these".
-    features: Vec<Vec<Feature>>,
-    right: usize,
-    cheapest_is_right: bool,
-    texts: Vec<Option<String>>,
+    evidence: Vec<Evidence>,
+    /// The places there of what the author meant.
+    right: Vec<usize>,
+    /// Only for a real pair.
+    pub(super) texts: Vec<String>,
 }
 
 impl<'a> List<'a> {
-    pub(super) fn new(fixer: &mut Fixer<'_>, model: &RepairModel, example: &'a Example, fold: usize) -> Self {
-        let found = fixer.candidates_for_training(&example.broken, example.is_spelt);
-        let wanted = example.fixed_tokens.iter().map(|token| token.kind).collect_vec();
-        let right = found.kinds().position(|kinds| kinds == wanted);
-        let features = list_features(fixer.language(), model, &found.proposals());
-        let is_measured = example.pair.is_some() && example.is_spelt;
-        let texts = (0..features.len() - 1)
-            .filter(|&at| is_measured && at < RENDERED)
-            .map(|at| found.text(fixer.language(), at))
-            .collect();
-        Self {
-            example,
-            fold,
-            right: right.unwrap_or(features.len() - 1),
-            features,
-            cheapest_is_right: right == Some(0),
-            texts,
+    pub(super) fn all<'m>(
+        language: &Language,
+        examples: Vec<&'a Example>,
+        model_of: impl Fn(&Example) -> &'m RepairModel + Sync,
+    ) -> Vec<Self> {
+        let lists = |batch: &[&'a Example]| {
+            let mut checker = Checker::new(language);
+            batch.iter().filter_map(|example| Self::new(&mut checker, model_of(example), example)).collect_vec()
+        };
+        examples.par_chunks(BATCH).flat_map_iter(lists).collect()
+    }
+
+    fn new(checker: &mut Checker<'_>, model: &RepairModel, example: &'a Example) -> Option<Self> {
+        let language = checker.language;
+        let settled = checker.settle(&example.broken, example.ending).0.text;
+        let (whole, place) = example.whole.as_ref().map_or((&settled, 0), |(whole, place)| (whole, *place));
+        let usage = lessons::usage(checker, whole, place);
+        let mut wording = Wording::new(language, Some(model), &usage);
+        let window =
+            Window { text: &settled, ending: example.ending, behind: example.behind, is_spelt: example.is_spelt };
+        let search = Search { model: Some(model), baseline: None, options: &Options::default() };
+        let found = Proposer::new(checker, search, &window).candidates(&mut wording).ok()?;
+
+        let meant = (example.fixed.as_str(), &example.fixed_tokens[..]);
+        let is_meant =
+            |candidate: &Candidate| is_same_program(language, (&candidate.text, &candidate.scan.tokens), meant);
+        let has_its_kinds = |candidate: &Candidate| {
+            candidate.scan.tokens.iter().map(|token| token.kind).eq(meant.1.iter().map(|token| token.kind))
+        };
+        let mut right = found.list.iter().positions(|candidate| example.is_spelt && is_meant(candidate)).collect_vec();
+        // People also change names as they mend.
+        if right.is_empty() && example.pair.is_some() {
+            right.extend(found.list.iter().positions(has_its_kinds));
         }
+        if right.is_empty() {
+            right.push(found.list.len());
+        }
+        let mut evidence = evidence(&mut wording, model, &found);
+        for one in &mut evidence {
+            one.features.shrink_to_fit();
+        }
+        let texts = found.list.into_iter().filter(|_| example.pair.is_some() && example.is_spelt);
+        Some(Self { example, evidence, right, texts: texts.map(|candidate| candidate.text).collect() })
+    }
+
+    pub(super) fn is_right(&self, at: usize) -> bool {
+        self.right.contains(&at)
+    }
+
+    fn is_real(&self) -> bool {
+        self.example.pair.is_some()
+    }
+
+    /// The log of the share of `logits` that the right ones have.
+    fn log_likelihood(&self, logits: &[f32]) -> f32 {
+        log_sum_exp(&self.right.iter().map(|&at| logits[at]).collect_vec()) - log_sum_exp(logits)
     }
 }
 
 fn fit(lists: &[&List<'_>], seed: u64) -> Network<'static> {
     let mut vocabulary = Vocabulary::default();
     for list in lists {
-        // Far down a list, a candidate teaches little.
-        let telling = list
-            .features
-            .iter()
-            .enumerate()
-            .filter(|&(at, _)| at < 10 || at == list.right || at + 1 == list.features.len());
-        vocabulary
-            .count(telling.flat_map(|(_, features)| features.iter().copied()).unique_by(|feature| feature.key), 1);
+        let is_telling = |&(at, _): &(usize, _)| at < TELLING || list.is_right(at) || at + 1 == list.evidence.len();
+        let features =
+            list.evidence.iter().enumerate().filter(is_telling).flat_map(|(_, one)| one.features.iter().copied());
+        vocabulary.count(features.sorted_unstable_by_key(|feature| feature.key).dedup_by(|a, b| a.key == b.key), 1);
     }
-    let mut trainer = Trainer::new(vocabulary.commonest(ROWS, 10), WIDTH, 1, RATES, seed);
-    let real = lists.iter().filter(|list| list.example.pair.is_some()).count();
-    let repeats = ((lists.len() - real) / real.max(1)).clamp(1, MOST_REPEATS);
-    let repeated =
-        lists.iter().flat_map(|&list| std::iter::repeat_n(list, if list.example.pair.is_some() { repeats } else { 1 }));
+    let mut trainer = Trainer::new(vocabulary.commonest(ROWS, LEAST_COUNT), WIDTH, 1, RATES, seed);
+    let real = lists.iter().filter(|list| list.is_real()).count();
+    let repeats = (lists.len() - real).div_ceil(real.max(1)).clamp(1, MOST_REPEATS);
+    let repeated = lists.iter().flat_map(|&list| std::iter::repeat_n(list, if list.is_real() { repeats } else { 1 }));
     let mut passes: Vec<Pass> = Vec::new();
-    trainer.epochs(&repeated.collect_vec(), EPOCHS, 1.0, 0.2, |trainer, list| {
-        passes.resize_with(passes.len().max(list.features.len()), Pass::default);
+    trainer.epochs(&repeated.collect_vec(), EPOCHS, 1.0, DROPOUT, |trainer, list| {
+        passes.resize_with(passes.len().max(list.evidence.len()), Pass::default);
         let mask = trainer.mask();
-        for (features, pass) in list.features.iter().zip(&mut passes) {
-            trainer.forward(features, mask, pass);
+        let mut scores = Vec::with_capacity(list.evidence.len());
+        for (one, pass) in list.evidence.iter().zip(&mut passes) {
+            trainer.forward(&one.features, mask, pass);
+            scores.push(one.prior + pass.outputs[0]);
         }
-        let scores = passes[..list.features.len()].iter().map(|pass| pass.outputs[0]).collect_vec();
         let total = log_sum_exp(&scores);
+        let of_right = total + list.log_likelihood(&scores);
         for (at, score) in scores.iter().enumerate() {
-            trainer.backward(&passes[at], &[exp(score - total) - f32::from(at == list.right)]);
+            let target = if list.is_right(at) { exp((score - of_right).min(0.0)) } else { 0.0 };
+            trainer.backward(&passes[at], &[exp(score - total) - target]);
         }
     });
     trainer.finish()
 }
 
-pub(super) fn learn(lists: &[List<'_>], folds: usize, seed: u64) -> (Network<'static>, Calibration, Report) {
-    let without = |fold| fit(&lists.iter().filter(|list| list.fold != fold).collect_vec(), seed);
-    let mut networks: Vec<_> = (0..=folds).into_par_iter().map(without).collect();
-    let is_real = |list: &List<'_>| list.example.pair.is_some() && list.example.is_spelt;
-    let measured = lists.iter().filter(|list| is_real(list) || !lists.iter().any(is_real));
-    let scored = measured.map(|list| (list, scores(&networks[list.fold], &list.features))).collect_vec();
-    let calibration = calibrate(&scored);
-    (networks.swap_remove(folds), calibration, report(&scored, calibration))
+/// A list, with the scores of a reranker that never saw it.
+pub(super) struct Scored<'l> {
+    pub(super) list: &'l List<'l>,
+    pub(super) scores: Vec<f32>,
+    /// Whether the calibration was fitted to it.
+    pub(super) calibrates: bool,
 }
 
-/// The first suggestion's confidence, and whether it is right.
-fn first(list: &List<'_>, scores: &[f32], calibration: Calibration) -> Option<(f32, bool)> {
-    let probabilities = calibration.probabilities(scores.to_vec());
-    let best = probabilities.iter().position_min_by(|a, b| b.total_cmp(a))?;
-    Some((probabilities[best], best == list.right))
+impl Scored<'_> {
+    /// Whether the first suggestion is right, if it is confident.
+    pub(super) fn confident_outcome(&self, calibration: Calibration) -> Option<bool> {
+        let probabilities = calibration.probabilities(self.scores.clone());
+        let best = probabilities.iter().position_min_by(|a, b| b.total_cmp(a))?;
+        (probabilities[best] >= CONFIDENT).then(|| self.list.is_right(best))
+    }
 }
 
-/// The sharpness and doubt under which the held-out fixes are likeliest, and the highest ceiling that keeps the
-/// promise of [`CONFIDENT`].
-fn calibrate(scored: &[(&List<'_>, Vec<f32>)]) -> Calibration {
+pub(super) struct Learned<'l> {
+    pub(super) network: Network<'static>,
+    pub(super) calibration: Calibration,
+    /// The real pairs, by cross-validation; without any, the lists for measuring.
+    pub(super) measured: Vec<Scored<'l>>,
+}
+
+/// Half of the real pairs' folds calibrate, with `calibrating`.
+pub(super) fn learn<'l>(
+    lists: &'l [List<'l>],
+    calibrating: &'l [List<'l>],
+    measuring: &'l [List<'l>],
+    seed: u64,
+) -> Learned<'l> {
+    let real = lists.iter().filter(|list| list.is_real() && list.example.is_spelt).collect_vec();
+    let without = |fold| fit(&lists.iter().filter(|list| list.example.fold(FOLDS) != fold).collect_vec(), seed);
+    let folds = if real.is_empty() { FOLDS..FOLDS + 1 } else { 0..FOLDS + 1 };
+    let mut networks: Vec<_> = folds.into_par_iter().with_max_len(1).map(without).collect();
+    let network = networks.swap_remove(networks.len() - 1);
+    let scored = |list: &'l List<'l>, network: &Network<'_>, calibrates| Scored {
+        list,
+        scores: scores(network, &list.evidence),
+        calibrates,
+    };
+    let across_folds = |list: &'l List<'l>| {
+        let fold = list.example.fold(FOLDS);
+        scored(list, &networks[fold], fold < FOLDS / 2)
+    };
+    let unseen = measuring.iter().map(|list| scored(list, &network, false));
+    let measured = real.into_iter().map(across_folds).chain(unseen).collect_vec();
+    let injected = calibrating.iter().map(|list| scored(list, &network, true)).collect_vec();
+    let calibration = calibrate([measured.iter().filter(|one| one.calibrates).collect(), injected.iter().collect()]);
+    Learned { network, calibration, measured }
+}
+
+/// The sharpness and doubt under which the fixes are likeliest, and the highest ceiling that keeps the promise of
+/// [`CONFIDENT`] in each group.
+fn calibrate(groups: [Vec<&Scored<'_>>; 2]) -> Calibration {
     let loss = |calibration: Calibration| {
-        let each = scored.iter().map(|(list, scores)| {
-            let scores = calibration.logits(scores.clone());
-            f64::from(log_sum_exp(&scores) - scores[list.right])
-        });
-        (each.sum::<f64>(), calibration)
+        let each = groups.iter().flatten().map(|one| one.list.log_likelihood(&calibration.logits(one.scores.clone())));
+        (-each.map(f64::from).sum::<f64>(), calibration)
     };
-    let at = |(sharpness, doubt): (i8, i8)| Calibration {
-        sharpness: f32::from(sharpness) / 20.0,
-        doubt: f32::from(doubt) / 4.0,
-        ceiling: 1.0,
-    };
-    let grid = (6..=28).cartesian_product(-4..=4).map(at).map(loss);
-    let best = grid.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, calibration)| calibration).unwrap_or_default();
+    let sharpnesses = (6..=28u8).map(|twentieths| f32::from(twentieths) / 20.0);
+    let doubts = (-4..=4i8).map(|quarters| f32::from(quarters) / 4.0);
+    let grid =
+        sharpnesses.cartesian_product(doubts).map(|(sharpness, doubt)| Calibration { sharpness, doubt, ceiling: 1.0 });
+    let losses = std::iter::once(Calibration::default()).chain(grid).map(loss);
+    let best = losses.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, calibration)| calibration).unwrap_or_default();
     let keeps_promise = |&calibration: &Calibration| {
-        let confident = confident(scored, calibration);
-        confident.iter().filter(|&&right| right).count() as f32 >= CONFIDENT_RIGHT * confident.len() as f32
+        groups.iter().all(|group| {
+            let outcomes = group.iter().filter_map(|one| one.confident_outcome(calibration)).collect_vec();
+            outcomes.iter().filter(|&&is_right| is_right).count() as f32 >= CONFIDENT_RIGHT * outcomes.len() as f32
+        })
     };
-    (0..=20u8)
-        .map(|step| Calibration { ceiling: 0.995 - f32::from(step) / 200.0, ..best })
-        .find(keeps_promise)
-        .unwrap_or(best)
-}
-
-/// For each first suggestion that is confident, whether it is right.
-fn confident(scored: &[(&List<'_>, Vec<f32>)], calibration: Calibration) -> Vec<bool> {
-    let firsts = scored.iter().filter_map(|(list, scores)| first(list, scores, calibration));
-    firsts.filter(|&(confidence, _)| confidence >= CONFIDENT).map(|(_, right)| right).collect()
-}
-
-fn report(scored: &[(&List<'_>, Vec<f32>)], calibration: Calibration) -> Report {
-    let mut ranks = Vec::new();
-    let confident = confident(scored, calibration);
-    let mut misses = Vec::new();
-    for (list, scores) in scored {
-        let order = (0..scores.len() - 1).sorted_by(|&a, &b| scores[b].total_cmp(&scores[a])).collect_vec();
-        let rank = order.iter().position(|&at| at == list.right);
-        let first = || order.iter().find_map(|&at| list.texts.get(at)?.clone());
-        misses.extend(list.example.pair.filter(|_| rank != Some(0)).map(|pair| Miss {
-            pair,
-            rank: rank.map(|rank| rank + 1),
-            first: first(),
-        }));
-        ranks.push(rank);
-    }
-    let share = |count: usize, of: usize| (count as f64 / of.max(1) as f64 * 1e4).round() / 1e4;
-    let within = |top: usize| share(ranks.iter().flatten().filter(|&&rank| rank < top).count(), ranks.len());
-    misses.sort();
-    Report {
-        pairs: 0,
-        pairs_skipped: 0,
-        snippets: 0,
-        measured: ranks.len(),
-        first_by_cost: share(scored.iter().filter(|(list, _)| list.cheapest_is_right).count(), ranks.len()),
-        first: within(1),
-        in_ten: within(10),
-        found: within(usize::MAX),
-        confident: share(confident.len(), ranks.len()),
-        confident_right: share(confident.iter().filter(|&&right| right).count(), confident.len()),
-        misses,
-    }
+    let mut ceilings = (0..=20u8).map(|step| Calibration { ceiling: 0.995 - f32::from(step) / 200.0, ..best });
+    ceilings.find(keeps_promise).unwrap_or(best)
 }

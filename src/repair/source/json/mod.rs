@@ -2,12 +2,18 @@
 //!
 //! People and language models break JSON in a few regular ways, often hundreds of times in a file. Those are
 //! mended here, in the one linear pass: quoting, literals, comments, commas, surrounding prose and a cut-off end.
-//! Each rule fires only on text that is not valid. Brackets that do not match are left to the search.
+//! Each rule fires only on text that is not valid. One closing bracket too few or too many is placed by the shape of
+//! the document; other brackets that do not match are left to the search.
 
+mod lookahead;
+mod near_miss;
 mod scanner;
+mod shape;
+mod string_ends;
 mod strings;
 mod structure;
 mod words;
+mod wrapping;
 
 use super::lexer::{Ending, Lexer, Scan};
 use crate::engine::grammar::Symbol;
@@ -51,6 +57,12 @@ impl JsonLexer {
 
 impl Lexer for JsonLexer {
     fn scan(&self, text: &str, ending: Ending) -> Scan {
-        scanner::Scanner::run(self, text, ending)
+        let mut scan = scanner::Scanner::run(self, text, ending);
+        if ending == Ending::Closed
+            && let Some(slip) = near_miss::one_slip(text, &scan.flaws)
+        {
+            scan.flaws = vec![slip];
+        }
+        scan
     }
 }

@@ -1,20 +1,21 @@
-//! The pass over a JSON text, and what surrounds the document: comments, fences and prose.
-
-use std::ops::Range;
+//! The pass over a JSON text.
 
 use super::structure::Structure;
+use super::wrapping::{self, ESCAPED, PROSE};
 use super::{JsonLexer, PUNCTUATION};
 use crate::base::edit::{Effect, Mistake, put_in_order};
-use crate::base::lines::{line_end, line_start, next_line};
+use crate::base::lines::{has_break, line_end, next_line};
 use crate::engine::grammar::Symbol;
 use crate::repair::source::lexer::{Ending, FOREIGN, Scan, Token, plain_form, straight_quote};
 
 static COMMENT: Mistake = Mistake::new("comment", 98, "JSON has no comments").with_effect(Effect::DropsComment);
-static FENCE: Mistake = Mistake::new("fence", 97, "a Markdown code fence").spanning_lines().unwrapping();
-static PROSE: Mistake = Mistake::new("prose", 85, "text outside the JSON document");
+static TUPLE: Mistake = Mistake::new("tuple", 95, "JSON writes a tuple as an array").spanning_lines();
+static SET: Mistake = Mistake::new("set", 80, "JSON writes a set or a list as an array").spanning_lines();
 static LOOKALIKE: Mistake = Mistake::new("lookalike", 97, "this character only looks like one of JSON's");
 static INVISIBLE: Mistake = Mistake::new("invisible", 98, "an invisible character that JSON does not allow");
 static ELLIPSIS: Mistake = Mistake::new("ellipsis", 85, "an ellipsis is not a value");
+
+const ESCAPE_LENGTH: usize = 2;
 
 pub(super) struct Scanner<'a> {
     pub(super) lexer: &'a JsonLexer,
@@ -29,17 +30,23 @@ pub(super) struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     pub(super) fn run(lexer: &'a JsonLexer, whole: &'a str, ending: Ending) -> Scan {
         let mut scan = Scan { tokens: Vec::with_capacity(whole.len() / 6 + 8), ..Scan::default() };
-        let document = document(whole, &mut scan);
+        let document = wrapping::document(whole, &mut scan.flaws);
+        if let Some(edits) = wrapping::unquoting(whole, document.clone()) {
+            scan.flaws.extend(edits);
+            put_in_order(&mut scan.flaws);
+            scan.tokens.push(Token::new(FOREIGN, document));
+            return scan;
+        }
         let text = &whole[..document.end];
         let mut scanner = Self { lexer, text, ending, at: document.start, scan, structure: Structure::default() };
         while let Some(&first) = text.as_bytes().get(scanner.at) {
             match first {
                 b' ' | b'\t' | b'\n' | b'\r' => scanner.at += 1,
-                b'{' | b'}' | b'[' | b']' | b',' | b':' => {
-                    scanner.at += 1;
-                    let index = PUNCTUATION.bytes().position(|mark| mark == first).unwrap_or(0);
-                    scanner.push(lexer.punctuation[index], scanner.at - 1);
-                }
+                b'{' if scanner.opens_set() => scanner.mark_for(b'[', &SET),
+                b'}' if scanner.opened_as(b'{') => scanner.mark_for(b']', &SET),
+                b'(' if scanner.opens_tuple() => scanner.mark_for(b'[', &TUPLE),
+                b')' if scanner.opened_as(b'(') => scanner.mark_for(b']', &TUPLE),
+                b'{' | b'}' | b'[' | b']' | b',' | b':' => scanner.mark(first),
                 b'"' => scanner.string(scanner.at, '"'),
                 _ => scanner.other(),
             }
@@ -57,12 +64,57 @@ impl<'a> Scanner<'a> {
         self.scan.tokens.push(token);
     }
 
+    fn mark(&mut self, mark: u8) {
+        self.at += 1;
+        let index = PUNCTUATION.bytes().position(|other| other == mark).unwrap_or(0);
+        self.push(self.lexer.punctuation[index], self.at - 1);
+    }
+
+    /// Reads the next byte as another mark.
+    fn mark_for(&mut self, mark: u8, mistake: &'static Mistake) {
+        let at = self.at;
+        self.mark(mark);
+        self.scan.flaws.push(mistake.replace(at..at + 1, char::from(mark)));
+    }
+
+    /// Whether the innermost bracket is that of an array, and is written as `bracket`.
+    fn opened_as(&self, bracket: u8) -> bool {
+        self.structure.open().last().is_some_and(|&(own, at)| own == b'[' && self.text.as_bytes()[at] == bracket)
+    }
+
+    fn opens_tuple(&self) -> bool {
+        let is_value = self.structure.expects_value() || self.scan.tokens.is_empty();
+        let first_item = self.next_visible(self.at + 1).map_or("", |(at, _)| &self.text[at..]);
+        let word = super::words::word_at(first_item);
+        is_value && (word.is_empty() || word == "u" || super::words::is_number_or_literal(word))
+    }
+
+    /// Whether the brace at `self.at` holds only plain values, with commas between them.
+    fn opens_set(&self) -> bool {
+        let mut at = self.at + 1;
+        let mut items = 0;
+        while let Some((start, first)) = self.next_visible(at)
+            && let Some((end, 0.0)) = self.scalar(start, false)
+            && let Some((mark, byte @ (b',' | b'}'))) = self.next_visible(end)
+        {
+            items += 1;
+            at = mark + 1;
+            if byte == b'}' {
+                // One string in double quotes may be a member that lacks two of them.
+                return items > 1 || first != b'"';
+            }
+        }
+        false
+    }
+
     /// The first byte from `at` on that is not white space, or in a comment where those are allowed.
     pub(super) fn next_visible(&self, mut at: usize) -> Option<(usize, u8)> {
         loop {
             let byte = *self.text.as_bytes().get(at)?;
             if byte.is_ascii_whitespace() {
                 at += 1;
+            } else if byte == b'\\' && wrapping::escaped_space(&self.text.as_bytes()[at..]).is_some() {
+                at += ESCAPE_LENGTH;
             } else if byte == b'/'
                 && self.lexer.allows_comments
                 && let Some(length) = comment_length(&self.text[at..])
@@ -82,13 +134,28 @@ impl<'a> Scanner<'a> {
             && let Some(length) = comment_length(rest)
         {
             self.at += length;
+        } else if first.is_ascii_alphabetic() && self.is_slip_after_item() {
+            self.at += 1;
+            self.push(FOREIGN, start);
+        } else if let Some(space) = wrapping::escaped_space(rest.as_bytes()) {
+            self.at += ESCAPE_LENGTH;
+            self.scan.flaws.push(ESCAPED.replace(start..self.at, space));
+        } else if let Some(length) = wrapping::escaped_string_length(rest) {
+            self.at += length;
+            let backslashes = [start, self.at - ESCAPE_LENGTH];
+            self.scan.flaws.extend(backslashes.map(|at| ESCAPED.replace(at..at + 1, "")));
+            self.push(self.lexer.string, start);
+        } else if let Some(closer) = self.closer_of_unopened(first) {
+            self.unopened_string(start, closer);
+        } else if self.is_at_bare_symbols(rest) {
+            self.bare_text(start);
         } else if rest.starts_with("//") || first == '#' {
             self.drop(&COMMENT, line_end(self.text, start));
         } else if let Some(comment) = rest.strip_prefix("/*") {
             self.drop(&COMMENT, comment.find("*/").map_or(self.text.len(), |length| start + length + 4));
         } else if rest.starts_with("..") || first == '…' {
             self.drop(&ELLIPSIS, self.text.len() - rest.trim_start_matches(['.', '…']).len());
-        } else if self.structure.is_finished() && first.is_alphabetic() && !rest.contains(['{', '[', '"']) {
+        } else if self.structure.is_finished() && first.is_alphabetic() && self.is_afterword(rest) {
             self.scan.flaws.push(PROSE.replace(self.text[..start].trim_end().len()..self.text.trim_end().len(), ""));
             self.at = self.text.len();
         } else if first == '\'' || straight_quote(first).is_some() {
@@ -110,6 +177,15 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// Whether what follows a whole document is prose: it has no JSON, or it opens a line with some plain words.
+    fn is_afterword(&self, rest: &str) -> bool {
+        const PLAIN_WORDS: usize = 2;
+        let starts_line = has_break(&self.text[self.text[..self.at].trim_end().len()..self.at]);
+        let mut words = rest.split(' ').take(PLAIN_WORDS);
+        let is_sentence = words.all(|word| word.trim_matches([',', ':', '.', '`']).chars().all(char::is_alphabetic));
+        !rest.contains(['{', '[', '"']) || (starts_line && is_sentence)
+    }
+
     /// Removes the text up to `end`, with its line if nothing else is on it.
     fn drop(&mut self, mistake: &'static Mistake, end: usize) {
         let start = self.text[..self.at].trim_end_matches([' ', '\t']).len();
@@ -127,42 +203,4 @@ fn comment_length(text: &str) -> Option<usize> {
         return Some(line_end(text, 0));
     }
     text.strip_prefix("/*")?.find("*/").map(|inside| "/*".len() + inside + "*/".len())
-}
-
-/// Where the document lies, inside a code fence or after prose. What is outside becomes flaws.
-fn document(text: &str, scan: &mut Scan) -> Range<usize> {
-    let first = text.trim_start();
-    let fence_from = |from: usize| {
-        let mut fences = text[from..].match_indices("```").map(|(at, _)| from + at);
-        fences.find(|&at| {
-            text[..at].trim_end_matches([' ', '\t']).ends_with(['\n', '\r']) || text[..at].trim().is_empty()
-        })
-    };
-    if first.starts_with(['{', '[', '"', '/']) {
-        return 0..text.len();
-    }
-    if let Some(fence) = fence_from(0) {
-        let label = text[fence + 3..].bytes().take_while(u8::is_ascii_alphanumeric).count();
-        let body = fence + 3 + label;
-        let start = if text[body..line_end(text, body)].trim().is_empty() { next_line(text, body) } else { body };
-        let closing = fence_from(start).map(|at| line_start(text, at).max(start));
-        let end = closing
-            .or(text.trim_end().strip_suffix("```").map(str::len))
-            .filter(|&end| end >= start)
-            .unwrap_or(text.len());
-        scan.flaws.push(FENCE.replace(0..start, ""));
-        if end < text.len() {
-            scan.flaws.push(FENCE.replace(end..text.len(), ""));
-        }
-        return start..end;
-    }
-    // One word and a colon is a key that lacks its braces, not prose.
-    let Some(start) = text.find(['{', '[']) else { return 0..text.len() };
-    let lead = text[..start].trim();
-    let is_key = lead.split_once(':').is_some_and(|(key, _)| !key.trim().contains(' '));
-    if lead.contains(char::is_alphabetic) && !lead.contains('"') && !lead.starts_with(['/', '#', '\'']) && !is_key {
-        scan.flaws.push(PROSE.replace(0..start, ""));
-        return start..text.len();
-    }
-    0..text.len()
 }

@@ -21,7 +21,7 @@ static UNCLOSED_OBJECT: Mistake = Mistake::new("unclosed-object", 92, "missing `
 static OUTDENTED: Mistake = Mistake::new("outdented", 90, "the indentation shows that a bracket should close here");
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Expecting {
+pub(super) enum Expecting {
     #[default]
     Value,
     Key,
@@ -46,6 +46,22 @@ pub(super) struct Structure {
 }
 
 impl Structure {
+    pub(super) fn open(&self) -> &[(u8, usize)] {
+        &self.open
+    }
+
+    pub(super) fn expecting(&self) -> Expecting {
+        self.expecting
+    }
+
+    pub(super) fn is_lost(&self) -> bool {
+        self.is_lost
+    }
+
+    pub(super) fn follows_item(&self) -> bool {
+        self.expecting == Expecting::Separator
+    }
+
     pub(super) fn is_nested(&self) -> bool {
         !self.open.is_empty()
     }
@@ -75,8 +91,9 @@ impl Structure {
 impl Scanner<'_> {
     /// Takes `token` into account, before it joins the list.
     pub(super) fn place(&mut self, token: Token) {
-        let is_mark = self.lexer.punctuation.contains(&token.kind);
-        let mark = if is_mark { self.text.as_bytes()[token.start()] } else { 0 };
+        let index = self.lexer.punctuation.iter().position(|&kind| kind == token.kind);
+        let mark = index.map_or(0, |index| super::PUNCTUATION.as_bytes()[index]);
+        self.close_line(token, mark);
         if matches!(mark, 0 | b'{' | b'[') && token.kind != FOREIGN && self.structure.expecting == Expecting::Separator
         {
             self.supply_comma(token, mark);
@@ -132,6 +149,22 @@ impl Scanner<'_> {
         };
         structure.is_lost |= !fits;
         structure.expecting = next;
+    }
+
+    /// Where each document has a line, a bracket at the start of the next ends the one before.
+    fn close_line(&mut self, token: Token, mark: u8) {
+        let structure = &mut self.structure;
+        let (Some(&(outermost, opened)), Some(last)) = (structure.open.first(), self.scan.tokens.last()) else {
+            return;
+        };
+        let starts_line = |at: usize| at == 0 || self.text[..at].ends_with('\n');
+        let is_next_document =
+            mark == outermost && structure.follows_item() && starts_line(token.start()) && starts_line(opened);
+        if is_next_document && !structure.is_lost && !self.text[opened..last.end()].contains('\n') {
+            let closers: String = structure.open.drain(..).rev().map(|(opener, _)| char::from(opener + 2)).collect();
+            self.scan.flaws.push(CUT_OFF.insert(last.end(), closers));
+            structure.documents += 1;
+        }
     }
 
     /// A value follows another. That lacks a comma, unless it may as well lack a bracket.
@@ -199,6 +232,19 @@ impl Scanner<'_> {
             flaws.retain(|flaw| flaw.mistake != Some(&UNCLOSED_ARRAY) && flaw.mistake != Some(&UNCLOSED_OBJECT));
             flaws.splice(..0, closers);
             return;
+        }
+        let is_supplied = |flaw: &Edit| flaw.mistake == Some(&UNCLOSED_ARRAY) || flaw.mistake == Some(&UNCLOSED_OBJECT);
+        let is_inside = |flaw: &&Edit| first.start() <= flaw.start && flaw.start <= last.end();
+        let has_bracket_fault = is_unsound || structure.documents > 1 || flaws.iter().any(is_supplied);
+        let ends_in_bracket = self.text[..last.end()].ends_with(['}', ']']);
+        if has_bracket_fault
+            && ends_in_bracket
+            && flaws.iter().filter(is_inside).all(|flaw| is_supplied(flaw) || flaw.mistake == Some(&MISSING_COMMA))
+            && let Some(edit) = super::shape::one_closer(self.text, &self.scan.tokens)
+            && (edit.start < last.end() || structure.is_lost)
+        {
+            flaws.retain(|flaw| !is_inside(&flaw));
+            return flaws.push(edit);
         }
         if structure.is_lost {
             return;

@@ -4,13 +4,18 @@ use super::LITERALS;
 use super::scanner::Scanner;
 use super::strings::escaped;
 use crate::base::edit::Mistake;
-use crate::repair::source::lexer::{Ending, FOREIGN};
+use crate::repair::source::lexer::{Ending, FOREIGN, straight_quote};
 
 static BARE_KEY: Mistake = Mistake::new("bare-key", 98, "a key needs double quotes");
 static BARE_TEXT: Mistake = Mistake::new("bare-text", 75, "text needs double quotes");
 static LITERAL: Mistake = Mistake::new("literal", 97, "JSON's literals are `true`, `false` and `null`").respelling();
 static NOT_A_NUMBER: Mistake = Mistake::new("not-a-number", 75, "JSON has no such number; `null` stands in for it");
 static NUMBER: Mistake = Mistake::new("bad-number", 88, "JSON does not write a number this way").respelling();
+
+const OTHER_NULLS: [&str; 3] = ["none", "nil", "undefined"];
+/// What it costs, in rough nats, to read a word as text that has no quotes at all.
+const UNQUOTED_COST: f32 = 2.0;
+const OWN_COMMA_COST: f32 = 7.0;
 
 /// The length of the valid number that `bytes` starts with, or 0.
 fn number_length(bytes: &[u8]) -> usize {
@@ -44,11 +49,51 @@ fn as_number(word: &str) -> Option<String> {
     (is_numeric && number_length(number.as_bytes()) == number.len()).then_some(number)
 }
 
+/// The number, literal or bare word that `text` starts with.
+pub(super) fn word_at(text: &str) -> &str {
+    &text[..text.find(|c: char| !c.is_alphanumeric() && !"-+._$@".contains(c)).unwrap_or(text.len())]
+}
+
+/// As JSON, Python or JavaScript writes one.
+pub(super) fn is_number_or_literal(word: &str) -> bool {
+    let is_number = !word.is_empty() && number_length(word.as_bytes()) == word.len();
+    is_number || LITERALS.iter().chain(&OTHER_NULLS).any(|literal| literal.eq_ignore_ascii_case(word))
+}
+
 impl Scanner<'_> {
+    /// The closing quote of the key or value at `self.at`, if that is a string which lacks its opening one.
+    pub(super) fn closer_of_unopened(&self, first: char) -> Option<usize> {
+        let is_item = self.structure.expects_key() || self.structure.expects_value();
+        if !is_item || first == '\'' || straight_quote(first).is_some() || first.is_whitespace() {
+            return None;
+        }
+        let word = word_at(&self.text[self.at..]);
+        let end = self.at + word.len();
+        let is_sound = is_number_or_literal(word) && !self.structure.expects_key();
+        if is_sound && self.text[end..].starts_with([',', ']', '}', '\n', '\r']) {
+            return None;
+        }
+        let plain = if is_sound { 0.0 } else { UNQUOTED_COST };
+        self.end_without_opening(self.at, plain + self.cost_after_item(end))
+    }
+
+    /// Whether a value starts with a mark, as a path, a colour or a range of versions does.
+    pub(super) fn is_at_bare_symbols(&self, rest: &str) -> bool {
+        let word = rest.trim_start_matches(['/', '.', '~', '#', '^', '*', '<', '>', '=', '%', '\\', '$']);
+        let is_comment =
+            rest.starts_with("//") || rest.starts_with("/*") || (rest.starts_with('#') && self.structure.in_array());
+        let is_number =
+            rest.starts_with('.') && word.len() + 1 == rest.len() && word.starts_with(|c: char| c.is_ascii_digit());
+        let is_ellipsis = rest.starts_with("...");
+        let has_word = word.len() < rest.len() && word.starts_with(|c: char| c.is_alphanumeric() || c == '_');
+        let has_word = has_word || (rest.starts_with('*') && !self.structure.in_array());
+        self.structure.expects_value() && has_word && !is_comment && !is_number && !is_ellipsis
+    }
+
     pub(super) fn word(&mut self) {
         let start = self.at;
         let rest = &self.text[self.at..];
-        let word = &rest[..rest.find(|c: char| !c.is_alphanumeric() && !"-+._$@".contains(c)).unwrap_or(rest.len())];
+        let word = word_at(rest);
         self.at += word.len();
         let next = self.next_visible(self.at);
         if let Some(quote @ ('"' | '\'')) =
@@ -111,11 +156,8 @@ impl Scanner<'_> {
                     && strsim::osa_distance(&lower, literal) == 1
                     && lower.bytes().all(|byte| literal.as_bytes().contains(&byte)))
         };
-        let literal = if matches!(&*lower, "none" | "nil" | "undefined") {
-            Some(2)
-        } else {
-            LITERALS.iter().position(|literal| means(literal))
-        };
+        let literal =
+            if OTHER_NULLS.contains(&&*lower) { Some(2) } else { LITERALS.iter().position(|literal| means(literal)) };
         let (kind, mut fix) = match (literal, as_number(word)) {
             _ if self.goes_on(next) => return self.bare_text(start),
             (Some(index), _) => (self.lexer.literals[index], LITERAL.replace(start..self.at, LITERALS[index])),
@@ -133,21 +175,30 @@ impl Scanner<'_> {
     }
 
     /// Quotes a value up to the mark that ends it.
-    fn bare_text(&mut self, start: usize) {
+    pub(super) fn bare_text(&mut self, start: usize) {
         let rest = &self.text[start..];
         let mut depth = 0;
         let ends = |c: char| {
             depth += i32::from(c == '(') - i32::from(c == ')');
             "\n\r".contains(c) || (depth <= 0 && ",}]{[\"".contains(c))
         };
-        let length = rest.find(ends).unwrap_or(rest.len());
+        let mut lengths = rest.match_indices(ends).map(|(length, _)| length).chain([rest.len()]);
+        let mut length = lengths.next().unwrap_or(0);
+        // A comma after which JSON does not go on is one of the text's own.
+        while rest[length..].starts_with(',')
+            && !self.structure.in_array()
+            && self.cost_after_item(start + length) > OWN_COMMA_COST
+        {
+            length = lengths.next().unwrap_or(rest.len());
+        }
         let closes_string = rest[length..].starts_with('"')
             && self.next_visible(start + length + 1).is_none_or(|(_, byte)| b",}]".contains(&byte));
         let text = rest[..length + usize::from(closes_string)].trim_end();
         let is_value = self.structure.is_nested() && !rest[length..].starts_with(['{', '[']);
-        if is_value && text.contains(char::is_alphanumeric) {
+        if is_value && text.contains(|c: char| c.is_alphanumeric() || c == '*') {
             self.quote(&BARE_TEXT, start, text)
         } else {
+            self.at = self.at.max(start + 1);
             self.push(FOREIGN, start)
         }
     }

@@ -6,10 +6,10 @@
 
 #[cfg(feature = "cli")]
 mod coding;
+mod fences;
 mod layout;
 mod numbers;
 mod old_except;
-mod quotes;
 mod rewrites;
 mod scanner;
 mod strings;
@@ -106,9 +106,7 @@ impl Lexer for PythonLexer {
     }
 
     fn rewrites(&self, text: &str, tokens: &[Token], error: usize) -> Vec<Vec<Edit>> {
-        let mut rewrites = rewrites::all(self, text, tokens, error);
-        rewrites.extend(quotes::all(self, text, tokens, error));
-        rewrites
+        rewrites::all(self, text, tokens, error)
     }
 
     fn whole_text_flaws(&self, text: &str, tokens: &[Token]) -> Vec<Edit> {

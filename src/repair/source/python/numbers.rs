@@ -71,12 +71,10 @@ impl Scanner<'_> {
         self.at += usize::from(matches!(self.byte(self.at), b'j' | b'J'));
         let significant = whole.trim_start_matches(['0', '_']);
         if self.at == start + whole.len() && !significant.is_empty() && significant.len() < whole.len() {
-            // Three or four octal digits after one zero are nearly always a file mode.
-            let is_mode = whole.len() == significant.len() + 1
-                && (3..=4).contains(&significant.len())
-                && !whole.contains(['8', '9']);
+            // Python 2 read it as octal. With one digit that is the same number.
+            let is_octal = significant.len() > 1 && !whole.contains(['8', '9']);
             let zeros = start..self.at - significant.len();
-            self.flaws.push(if is_mode { OCTAL.replace(zeros, "0o") } else { LEADING_ZERO.replace(zeros, "") });
+            self.flaws.push(if is_octal { OCTAL.replace(zeros, "0o") } else { LEADING_ZERO.replace(zeros, "") });
         }
     }
 }

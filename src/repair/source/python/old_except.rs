@@ -1,6 +1,7 @@
 //! `except E, e:` names the exception in Python 2, and lists two classes from Python 3.14 on.
 //!
-//! It is taken for Python 2 if the second is a lower-case name that nothing in the file defines. That needs the whole
+//! It is taken for Python 2 if the second is a lower-case name that nothing in the file defines, or if the file shows
+//! in some other way that it is Python 2. That needs the whole
 //! file, so this is not among the flaws of an ordinary scan.
 
 use rustc_hash::FxHashSet;
@@ -19,11 +20,12 @@ pub(super) fn flaws(lexer: &PythonLexer, text: &str, tokens: &[Token]) -> Vec<Ed
         return Vec::new();
     }
     let defined: FxHashSet<&str> = statements().flat_map(|statement| defined_names(text, statement)).collect();
-    // No file that has a `print` statement is Python 3.14.
-    let is_python2 = statements().any(|statement| {
-        matches!(statement, [first, second, ..] if &text[first.range()] == "print" && second.kind == lexer.string)
+    let has_print_statement = statements().any(|statement| {
+        let is_argument = |token: &Token| [lexer.string, lexer.name, lexer.number].contains(&token.kind);
+        matches!(statement, [first, second, ..] if &text[first.range()] == "print" && is_argument(second))
     });
-    let old = doubtful.into_iter().filter(|pair| is_python2 || !defined.contains(&text[pair[1].range()]));
+    let is_python2 = has_print_statement || doubtful.iter().any(|pair| !defined.contains(&text[pair[1].range()]));
+    let old = doubtful.into_iter().filter(|_| is_python2);
     old.map(|pair| EXCEPT.replace(pair[0].start()..pair[1].start(), " as ")).collect()
 }
 

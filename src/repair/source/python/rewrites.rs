@@ -1,23 +1,10 @@
-//! The usual fixes for Python 2, for habits from other languages, and for text pasted from a console.
-
-use std::ops::Range;
-
-use itertools::Itertools;
+//! Fixes of whole lines: text pasted from a console, a line that is not code, and a block without a statement.
 
 use super::PythonLexer;
-use crate::base::edit::{Edit, Mistake, put_in_order};
+use crate::base::edit::{Edit, Mistake};
 use crate::base::lines::{line_end, line_start, next_line};
 use crate::repair::source::lexer::Token;
 
-static PRINT: Mistake = Mistake::new("python2-print", 95, "`print` and `exec` are functions in Python 3");
-
-static RAISE: Mistake = Mistake::new("python2-raise", 90, "Python 3 raises an exception by calling it");
-static BACKTICKS: Mistake = Mistake::new("python2-backticks", 50, "backticks are Python 2; write `repr(...)`");
-static OPERATOR: Mistake = Mistake::new("foreign-operator", 85, "Python spells this operator differently");
-static INCREMENT: Mistake = Mistake::new("increment", 85, "Python has no `++` or `--`");
-static ELSE_IF: Mistake = Mistake::new("else-if", 90, "Python spells `else if` as `elif`").respelling();
-static SLASHES: Mistake = Mistake::new("slash-comment", 80, "a comment starts with `#`").respelling();
-static IMPORT_ORDER: Mistake = Mistake::new("import-order", 85, "`from` comes before `import`");
 static PROMPT: Mistake = Mistake::new("prompt", 90, "a pasted console prompt").spanning_lines().unwrapping();
 static SESSION: Mistake = Mistake::new("session", 80, "a pasted console session").spanning_lines().unwrapping();
 static NOT_CODE: Mistake = Mistake::new("not-code", 10, "this line does not look like code");
@@ -25,26 +12,13 @@ static NO_BODY: Mistake = Mistake::new("no-body", 40, "this block has no stateme
 
 pub(super) fn all(lexer: &PythonLexer, text: &str, tokens: &[Token], error: usize) -> Vec<Vec<Edit>> {
     let source = Source { lexer, text, tokens };
-    let mut habits = source.statements().flat_map(|statement| source.old_statement(statement)).collect_vec();
-    habits.extend((0..tokens.len()).filter_map(|at| source.foreign_habit(at)));
-    let mut rewrites = habits
-        .iter()
-        .map(|edit| edit.mistake)
-        .unique()
-        .map(|mistake| habits.iter().filter(|edit| edit.mistake == mistake).cloned().collect_vec())
-        .collect_vec();
-    if rewrites.len() > 1 {
-        rewrites.push(habits);
-    }
-    rewrites.extend([
-        source.backticks(),
-        prompts(text, &PROMPT),
-        prompts(text, &SESSION),
+    let mut rewrites = vec![
+        prompts(text, tokens, &PROMPT),
+        prompts(text, tokens, &SESSION),
         source.commented_out(error),
         source.empty_block(error),
-    ]);
+    ];
     rewrites.retain(|edits| !edits.is_empty());
-    rewrites.iter_mut().for_each(put_in_order);
     rewrites
 }
 
@@ -58,129 +32,6 @@ impl Source<'_> {
     /// Empty for layout and past the end.
     fn word(&self, at: usize) -> &str {
         self.tokens.get(at).map_or("", |token| &self.text[token.range()])
-    }
-
-    fn touches_next(&self, at: usize) -> bool {
-        self.tokens.get(at + 1).is_some_and(|next| next.start() == self.tokens[at].end() && !next.is_layout())
-    }
-
-    /// From each token that may start a simple statement to that statement's end.
-    fn statements(&self) -> impl Iterator<Item = Range<usize>> {
-        let starts = (0..self.tokens.len()).filter(|&at| at == 0 || matches!(self.word(at - 1), "" | ";" | ":"));
-        let starts = starts.filter(|&at| matches!(self.word(at), "print" | "exec" | "raise" | "import"));
-        starts
-            .filter_map(|start| Some(start..(start..self.tokens.len()).find(|&at| matches!(self.word(at), "" | ";"))?))
-    }
-
-    /// The tokens spelt `word` that no bracket of the statement encloses.
-    fn outermost(&self, statement: Range<usize>, word: &str) -> Vec<usize> {
-        let mut depth = 0;
-        let is_outermost = |&at: &usize| {
-            depth += i32::from(matches!(self.word(at), "(" | "[" | "{"))
-                - i32::from(matches!(self.word(at), ")" | "]" | "}"));
-            depth == 0 && self.word(at) == word
-        };
-        statement.filter(is_outermost).collect()
-    }
-
-    fn gap_after(&self, at: usize) -> Range<usize> {
-        self.tokens[at].end()..self.tokens[at + 1].start()
-    }
-
-    fn old_statement(&self, statement: Range<usize>) -> Vec<Edit> {
-        let first = statement.start;
-        let last = statement.end - 1;
-        let commas = self.outermost(statement.clone(), ",");
-        let end = self.tokens[last].end();
-        let through_gap = |at: usize| self.tokens[at].start()..self.tokens[at + 1].start();
-        match (self.word(first), &commas[..]) {
-            ("print" | "exec", _) if last > first => self.print(statement, &commas),
-
-            ("raise", &[comma]) if comma < last => vec![RAISE.replace(through_gap(comma), "("), RAISE.insert(end, ")")],
-            ("import", _) => {
-                match self.outermost(statement, "from")[..] {
-                    [from] if from < last => {
-                        let start = self.tokens[first].start();
-                        let source = &self.text[self.tokens[from].start()..end];
-                        vec![IMPORT_ORDER.replace(
-                            start..end,
-                            format!("{source} {}", &self.text[start..self.tokens[from - 1].end()]),
-                        )]
-                    }
-                    _ => Vec::new(),
-                }
-            }
-            _ => Vec::new(),
-        }
-    }
-
-    fn print(&self, statement: Range<usize>, commas: &[usize]) -> Vec<Edit> {
-        let first = statement.start;
-        let last = statement.end - 1;
-        let mut opening = self.gap_after(first);
-        let mut options = String::new();
-        let argument = self.word(first + 1);
-        let follows_group =
-            argument == "(" && self.outermost(statement, ")").first().is_some_and(|&closer| closer < last);
-        if let (">>", Some(&comma)) = (argument, commas.first().filter(|&&comma| comma > first + 2 && comma < last)) {
-            opening.end = self.tokens[comma + 1].start();
-            options = format!(", file={}", &self.text[self.tokens[first + 2].start()..self.tokens[comma].start()]);
-        } else if !argument.starts_with(|c: char| c.is_alphanumeric() || "_'\"{[-~`".contains(c))
-            && (!follows_group || opening.is_empty())
-        {
-            return Vec::new();
-        }
-        let mut closing = self.tokens[last].end()..self.tokens[last].end();
-        if self.word(last) == "," {
-            closing.start = self.tokens[last].start();
-            options.push_str(", end=\" \"");
-        }
-        vec![PRINT.replace(opening, "("), PRINT.replace(closing, options + ")")]
-    }
-
-    fn foreign_habit(&self, at: usize) -> Option<Edit> {
-        let token = self.tokens[at];
-        let word = self.word(at);
-        let next = self.word(at + 1);
-        let pair = token.start()..self.tokens.get(at + 1).map_or(token.end(), |next| next.end());
-        let spaced = |mistake: &'static Mistake, range: Range<usize>, word: &str| {
-            let pad = |blank: bool| if blank { "" } else { " " };
-            let before = pad(range.start == 0 || self.text[..range.start].ends_with([' ', '\t', '(', '[', '\n']));
-            let after = pad(self.text[range.end..].starts_with([' ', '\r', '\n']));
-            Some(mistake.replace(range, format!("{before}{word}{after}")))
-        };
-        match (word, next, self.touches_next(at)) {
-            ("&", "&", true) => spaced(&OPERATOR, pair, "and"),
-            ("|", "|", true) => spaced(&OPERATOR, pair, "or"),
-            ("==" | "!=", "=", true) => Some(OPERATOR.replace(pair, word)),
-            ("=", ">" | "<", true) => Some(OPERATOR.replace(pair, format!("{next}="))),
-            ("!", _, true) if next.starts_with(|c: char| c.is_alphabetic() || c == '(') => {
-                spaced(&OPERATOR, token.range(), "not")
-            }
-            ("+", "+", true) | ("-", "-", true) if matches!(self.word(at + 2), "" | ";") => {
-                Some(INCREMENT.replace(pair, format!(" {word}= 1")))
-            }
-            ("else", "if", _) => Some(ELSE_IF.replace(pair, "elif")),
-            ("//", _, _)
-                if at == 0 || matches!(self.word(at - 1), "" | ";" | ":" | ",") || self.reads_as_prose(at + 1) =>
-            {
-                Some(SLASHES.replace(token.range(), "#"))
-            }
-            _ => None,
-        }
-    }
-
-    /// Whether two words in a row follow on the line.
-    fn reads_as_prose(&self, from: usize) -> bool {
-        let line = self.tokens[from..].iter().take_while(|token| !token.is_layout()).take(8);
-        line.tuple_windows().any(|(a, b)| a.kind == self.lexer.name && b.kind == self.lexer.name)
-    }
-
-    fn backticks(&self) -> Vec<Edit> {
-        let ticks = self.tokens.iter().filter(|token| &self.text[token.range()] == "`").tuples();
-        ticks
-            .flat_map(|(open, close)| [BACKTICKS.replace(open.range(), "repr("), BACKTICKS.replace(close.range(), ")")])
-            .collect()
     }
 
     fn commented_out(&self, error: usize) -> Vec<Edit> {
@@ -219,13 +70,20 @@ fn prompt_length(line: &str, continues: bool) -> Option<usize> {
 }
 
 /// Drops prompts. For a [`SESSION`], also turns the output between them into comments.
-fn prompts(text: &str, mistake: &'static Mistake) -> Vec<Edit> {
+fn prompts(text: &str, tokens: &[Token], mistake: &'static Mistake) -> Vec<Edit> {
     let mut edits = Vec::new();
     let mut start = 0;
     let mut has_output = false;
     while start < text.len() {
         let line = &text[start..line_end(text, start)];
+        let next_token = tokens.get(tokens.partition_point(|token| token.end() <= start));
+        // A string that was typed at a prompt has the continuation prompt in its lines.
+        let is_in_string = next_token.is_some_and(|string| {
+            let opening_line = line_start(text, string.start());
+            string.start() < start && prompt_length(&text[opening_line..string.start()], true).is_none()
+        });
         match prompt_length(line, !edits.is_empty()) {
+            _ if is_in_string => {}
             Some(length) => edits.push(mistake.replace(start..start + length, "")),
             None if mistake == &SESSION
                 && !edits.is_empty()

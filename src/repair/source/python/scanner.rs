@@ -10,7 +10,6 @@ static LOOKALIKE: Mistake = Mistake::new("lookalike", 97, "this character only l
 static INVISIBLE: Mistake = Mistake::new("invisible", 98, "an invisible character that Python does not allow");
 static AFTER_BACKSLASH: Mistake = Mistake::new("after-backslash", 90, "white space after a line's closing backslash");
 static NOT_EQUAL: Mistake = Mistake::new("python2-not-equal", 90, "`<>` is Python 2; write `!=`");
-static FENCE: Mistake = Mistake::new("fence", 97, "a Markdown code fence").spanning_lines().unwrapping();
 
 /// CPython's limit.
 const BRACKET_LIMIT: i32 = 200;
@@ -38,6 +37,8 @@ pub(super) struct Scanner<'a> {
     pub(super) balance: i32,
     /// How many f-string fields are open.
     pub(super) fields: usize,
+    /// How many code fences have been passed.
+    pub(super) fences: usize,
 }
 
 pub(super) fn is_word_byte(byte: u8) -> bool {
@@ -58,6 +59,7 @@ impl<'a> Scanner<'a> {
             dialect: None,
             balance: 0,
             fields: 0,
+            fences: 0,
         };
         let mut line_start = Some(0);
         loop {
@@ -67,7 +69,7 @@ impl<'a> Scanner<'a> {
             }
             let first_token = scanner.tokens.len();
             let balance = scanner.balance;
-            if line_start.is_some() && text[scanner.at..].starts_with("```") {
+            if line_start.is_some() && text[scanner.at..].starts_with(super::fences::FENCE_MARK) {
                 scanner.fence(line_start.unwrap_or(0));
                 line_start = Some(scanner.at);
                 continue;
@@ -128,11 +130,6 @@ impl<'a> Scanner<'a> {
                 _ => return line_start,
             }
         }
-    }
-
-    fn fence(&mut self, line_start: usize) {
-        self.at = next_line(self.text, self.at);
-        self.flaws.push(FENCE.replace(line_start..self.at, ""));
     }
 
     /// Cuts the token at `self.at`, which is not at the end.

@@ -13,6 +13,7 @@ static UNICODE_RAW: Mistake = Mistake::new("python2-ur", 90, "the prefix `ur` is
 static ESCAPE: Mistake = Mistake::new("bad-escape", 90, "this backslash starts an escape that is not complete");
 static NOT_ASCII: Mistake = Mistake::new("bytes-not-ascii", 80, "a bytes literal may hold only ASCII").respelling();
 static BRACE: Mistake = Mistake::new("f-string-brace", 70, "an unbalanced brace in an f-string");
+static KEY: Mistake = Mistake::new("f-string-key", 85, "this string is never closed").closing();
 static FIELD: Mistake = Mistake::new("f-string-field", 30, "a field of this f-string is malformed");
 
 const PREFIXES: [&str; 12] = ["r", "u", "b", "f", "t", "br", "rb", "fr", "rf", "tr", "rt", "ur"];
@@ -25,6 +26,13 @@ const FIELD_LENGTH_LIMIT: usize = 10_000;
 
 pub(super) fn is_prefix(word: &[u8]) -> bool {
     PREFIXES.iter().any(|prefix| word.eq_ignore_ascii_case(prefix.as_bytes()))
+}
+
+/// Where a string in a field, such as `row['id]`, lacks its closing quote; and that quote.
+fn unclosed_key(field: &str) -> Option<(usize, char)> {
+    let quote = ['\'', '"'].into_iter().find(|&quote| field.matches(quote).count() % 2 == 1)?;
+    let opened = field.rfind(quote).filter(|&at| field[..at].ends_with(['[', '(']))?;
+    Some((opened + field[opened..].find([']', ')'])?, quote))
 }
 
 /// How a literal opens.
@@ -232,7 +240,12 @@ impl<'a> Scanner<'a> {
                     next_brace(),
                     rest.iter().take_while(|&&byte| is_word_byte(byte) || b".[]()".contains(&byte)).count(),
                 ) {
-                    (Some((length @ 1.., b'}')), _) => at += length + 1,
+                    (Some((length @ 1.., b'}')), _) => {
+                        self.flaws.extend(
+                            unclosed_key(&self.text[at..at + length]).map(|(end, quote)| KEY.insert(at + end, quote)),
+                        );
+                        at += length + 1;
+                    }
                     (_, 0) => self.flaws.push(BRACE.insert(at, "{")),
                     (_, name) => self.flaws.push(BRACE.insert(at + name, "}")),
                 },

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::base::lines::{has_break, indentation, line_end, line_ending, next_line};
 use crate::engine::grammar::Symbol;
-use crate::repair::language::{Class, Spacing, Terminal};
+use crate::repair::language::{Class, Mark, Spacing, Terminal};
 use crate::repair::rank::{Action, Op};
 use crate::repair::source::brackets::Role;
 use crate::repair::source::lexer::Token;
@@ -245,7 +245,7 @@ impl<'a> Writer<'a> {
     fn space<'s>(&self, next: &Terminal, existing: &'s str) -> &'s str {
         let Some(previous) = self.previous else { return existing };
         let or_one = if existing.is_empty() { " " } else { existing };
-        let is_dot = |terminal: &Terminal| terminal.text.as_deref() == Some(".");
+        let is_dot = |terminal: &Terminal| terminal.mark == Mark::Member;
         let is_operand = previous.class == Class::Variable || matches!(previous.role, Role::Closes(_));
         match (self.language.spacing, next.role) {
             (Spacing::Always, _) => or_one,
@@ -315,7 +315,7 @@ pub(super) fn keep_users_text(
     language: &Language,
     text: &str,
     edits: &mut [Edit],
-    has_same_tokens: impl Fn(&[Edit]) -> bool,
+    mut has_same_tokens: impl FnMut(&[Edit]) -> bool,
 ) {
     for at in 0..edits.len() {
         let edit = edits[at].clone();
@@ -324,15 +324,25 @@ pub(super) fn keep_users_text(
             continue;
         }
         let start = edit.end - text[edit.range()].trim_start().len();
-        let respell = |new: String| Edit::new(start..start + lost.len(), new);
-        let as_name = || lost.trim_matches(['"', '\'']).replace(|c: char| !c.is_alphanumeric(), "_");
+        // A name that gains a mark to be valid is as much the repair's as the author's.
+        let respell = |new: String| Edit {
+            placeholder: new.strip_prefix('_') == Some(lost),
+            ..Edit::new(start..start + lost.len(), new)
+        };
+        let as_name =
+            || lost.trim_matches(|c| language.quoting.is_quote(c)).replace(|c: char| !c.is_alphanumeric(), "_");
         let is_word = |c: char| c.is_alphanumeric() || c == '_';
         let touches_word = text[..start].ends_with(is_word) || text[start + lost.len()..].starts_with(is_word);
         let attempts = match (&language.manifest.comment, edit.placeholder) {
             (_, true) => {
-                [format!("\"{lost}\""), format!("'{lost}'"), as_name(), as_name() + "_", format!("_{}", as_name())]
-                    .map(respell)
-                    .to_vec()
+                // Text with a quote at one end lacks the other one, and is not to be quoted again.
+                let has_quote = [lost.chars().next(), lost.chars().next_back()]
+                    .into_iter()
+                    .flatten()
+                    .any(|c| language.quoting.is_quote(c));
+                let quoted =
+                    language.quoting.quotes.iter().filter(|_| !has_quote).map(|quote| format!("{quote}{lost}{quote}"));
+                quoted.chain([as_name(), as_name() + "_", format!("_{}", as_name())]).map(respell).collect()
             }
             _ if !edit.text.trim().is_empty() => continue,
             _ if touches_word => vec![respell(as_name()), respell(format!("_{}", as_name()))],

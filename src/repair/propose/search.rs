@@ -4,17 +4,18 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::Fixer;
-use crate::base::deadline::OutOfTime;
+use super::baselines::{Baseline, sampled_scripts};
+use crate::base::deadline::{Deadline, OutOfTime};
 use crate::engine::allowance::Stop;
 use crate::engine::forest::{Chart, Span, Walk};
 use crate::engine::grammar::Symbol;
 use crate::engine::lattice::{Cost, Lattice, MAX_BUDGET};
 use crate::engine::query::Change;
 use crate::engine::tensor::Tensor;
+use crate::repair::model::RepairModel;
 use crate::repair::rank::{Action, EditCosts, Op, positive};
 use crate::repair::source::lexer::{Ending, FOREIGN, Scan};
-use crate::{Engine, Grammar, Options};
+use crate::{Engine, Grammar, Language, Options};
 
 /// Lattice costs count thirds of a nat, so a window's repair may cost up to 84 nats.
 const STEPS_PER_NAT: f32 = 3.0;
@@ -26,6 +27,7 @@ const LONGEST_JUNK: usize = 40;
 
 /// The part of a reading that may be edited.
 pub(super) struct Region<'a> {
+    pub(super) language: &'a Language,
     pub(super) grammar: &'a Grammar,
     pub(super) scan: &'a Scan,
     pub(super) tokens: Range<usize>,
@@ -37,22 +39,41 @@ pub(super) fn lattice_cost(nats: f32) -> Cost {
     (1.0 + STEPS_PER_NAT * positive(nats)) as Cost
 }
 
-impl Fixer<'_> {
+/// How scripts are listed.
+#[derive(Clone, Copy)]
+pub(crate) struct Search<'a> {
+    pub(crate) model: Option<&'a RepairModel>,
+    pub(crate) baseline: Option<Baseline>,
+    pub(crate) options: &'a Options,
+}
+
+impl Search<'_> {
+    /// The engine that lists a window's scripts.
+    pub(crate) fn engine(options: &Options) -> Engine {
+        if options.engine == Engine::Auto { Engine::Forest } else { options.engine }
+    }
+
     /// Up to `wanted` scripts, with different results, whose lattice cost is at most `limit`.
-    pub(super) fn scripts(&self, region: &Region<'_>, wanted: usize, limit: u32) -> Result<Vec<Vec<Op>>, Stop> {
-        if let Some(baseline) = self.strategy.baseline {
-            return Ok(self.sampled_scripts(baseline, region, wanted)?);
+    pub(super) fn scripts(
+        &self,
+        region: &Region<'_>,
+        wanted: usize,
+        limit: u32,
+        deadline: &Deadline,
+    ) -> Result<Vec<Vec<Op>>, Stop> {
+        if let Some(baseline) = self.baseline {
+            return Ok(sampled_scripts(baseline, region, wanted, self.options.seed, deadline)?);
         }
-        if Self::engine(&self.options) != Engine::Forest {
-            return self.scripts_by_distance(region, wanted);
+        if Self::engine(self.options) != Engine::Forest {
+            return self.scripts_by_distance(region, wanted, deadline);
         }
-        let lattice = self.lattice(region);
+        let lattice = Self::lattice(region);
         let budget = limit.saturating_add(BEAM).min(MAX_BUDGET.into());
         Tensor::check_size(region.grammar.normal_form(), lattice.len(), MAX_BUDGET)?;
-        let tensor = Tensor::fill(region.grammar.normal_form(), &lattice, budget as Cost, &self.deadline)?;
+        let tensor = Tensor::fill(region.grammar.normal_form(), &lattice, budget as Cost, deadline)?;
         let chart = Chart { grammar: region.grammar, lattice: &lattice, tensor: &tensor };
         let Some(least) = chart.least_cost().map(u32::from) else { return Ok(Vec::new()) };
-        let mut walk = Walk::new(&chart, Span::ROOT, least, budget.min(least + BEAM), &self.deadline);
+        let mut walk = Walk::new(&chart, Span::ROOT, least, budget.min(least + BEAM), deadline);
         let mut scripts = Vec::new();
         while scripts.len() < wanted {
             let found = match walk.next() {
@@ -90,9 +111,9 @@ impl Fixer<'_> {
         Ok(scripts)
     }
 
-    fn lattice(&self, region: &Region<'_>) -> Lattice {
+    fn lattice(region: &Region<'_>) -> Lattice {
         let Range { start, end } = region.tokens;
-        let mut lattice = Lattice::new(end - start, self.language.grammar().terminal_count());
+        let mut lattice = Lattice::new(end - start, region.language.grammar().terminal_count());
         let cost = |at, action| lattice_cost(region.costs.of(Op { at, action }));
         // What is put in at the end of an open window cannot be judged.
         let last_gap = end + usize::from(region.ending == Ending::Closed);
@@ -100,7 +121,7 @@ impl Fixer<'_> {
         let is_removable = |at: &usize| {
             region.scan.tokens[*at].kind != FOREIGN || region.scan.tokens[*at].range().len() <= LONGEST_JUNK
         };
-        for kind in self.language.writable() {
+        for kind in region.language.writable() {
             for at in start..last_gap {
                 lattice.allow_insert(at - start, kind, cost(at, Action::Insert(kind)));
             }
@@ -121,11 +142,15 @@ impl Fixer<'_> {
     }
 
     /// The nearest scripts by plain edit distance, from the engine that the options name.
-    fn scripts_by_distance(&self, region: &Region<'_>, wanted: usize) -> Result<Vec<Vec<Op>>, Stop> {
+    fn scripts_by_distance(
+        &self,
+        region: &Region<'_>,
+        wanted: usize,
+        deadline: &Deadline,
+    ) -> Result<Vec<Vec<Op>>, Stop> {
         let name = |kind: Symbol| if kind == FOREIGN { "\u{FFFD}" } else { region.grammar.name(kind) };
         let input = region.scan.tokens[region.tokens.clone()].iter().map(|token| name(token.kind)).join(" ");
-        let options =
-            Options { top: 4 * wanted, radius: None, timeout: self.deadline.remaining(), ..self.options.clone() };
+        let options = Options { top: 4 * wanted, radius: None, timeout: deadline.remaining(), ..self.options.clone() };
         let answers = region.grammar.repair(&input, &options)?;
         if answers.timed_out && answers.results.is_empty() {
             return Err(Stop::OutOfTime);
@@ -135,7 +160,7 @@ impl Fixer<'_> {
             let mut at = region.tokens.start;
             for (change, token) in &answer.pieces {
                 let written =
-                    || region.grammar.terminal(token).filter(|&kind| self.language.terminal(kind).text.is_some());
+                    || region.grammar.terminal(token).filter(|&kind| region.language.terminal(kind).text.is_some());
                 match change {
                     Change::Inserted => script.push(Op { at, action: Action::Insert(written()?) }),
                     Change::Substituted => script.push(Op { at, action: Action::Replace(written()?) }),

@@ -1,0 +1,129 @@
+//! Whether a text parses, and the fixes of which its lexer is sure.
+
+use itertools::Itertools;
+
+use crate::base::deadline::{Deadline, OutOfTime};
+use crate::base::edit::{Edited, put_in_order};
+use crate::base::lines::{line_end, line_start};
+use crate::engine::recognise::{Recogniser, State};
+use crate::repair::source::lexer::{Ending, Scan, Token};
+use crate::{Edit, Language};
+
+/// A recogniser that has grown past this many items starts afresh with the next text.
+const MEMORY_LIMIT: usize = 4_000_000;
+/// Sure fixes can uncover others, as a curly quote can a bad escape.
+const SETTLING_ROUNDS: usize = 4;
+const TOKENS_BETWEEN_LOOKS_AT_THE_CLOCK: usize = 256;
+
+/// Reads texts of one language. Its recogniser remembers, so it gets faster with use.
+pub(crate) struct Checker<'a> {
+    pub(crate) language: &'a Language,
+    pub(crate) recogniser: Recogniser<'a>,
+    pub(crate) deadline: Deadline,
+}
+
+impl<'a> Checker<'a> {
+    pub(crate) fn new(language: &'a Language) -> Self {
+        Self { language, recogniser: Recogniser::new(language.grammar()), deadline: Deadline::default() }
+    }
+
+    /// Gets ready for another text. States of earlier texts may mean nothing after this.
+    pub(crate) fn begin(&mut self, deadline: Deadline) {
+        if self.recogniser.size() > MEMORY_LIMIT {
+            self.recogniser = Recogniser::new(self.language.grammar());
+        }
+        self.deadline = deadline;
+    }
+
+    /// The state after one token of a scan.
+    #[inline]
+    pub(crate) fn step(&mut self, state: State, scan: &Scan, token: Token) -> State {
+        match scan.rivals.get(&token.start()) {
+            None => self.recogniser.step(state, token.kind),
+            Some(rivals) => self.recogniser.step_any(state, &[&[token.kind], &rivals[..]].concat()),
+        }
+    }
+
+    /// Reads tokens until one does not fit. Gives the state before each that was tried, and, if they all fit, after
+    /// the last.
+    pub(crate) fn states(&mut self, scan: &Scan) -> Result<Vec<State>, OutOfTime> {
+        let mut states = Vec::with_capacity(scan.tokens.len() + 1);
+        let mut state = State::START;
+        for &token in &scan.tokens {
+            states.push(state);
+            if states.len().is_multiple_of(TOKENS_BETWEEN_LOOKS_AT_THE_CLOCK) {
+                self.deadline.check()?;
+            }
+            state = self.step(state, scan, token);
+            if state == State::DEAD {
+                return Ok(states);
+            }
+        }
+        states.push(state);
+        Ok(states)
+    }
+
+    /// The first token that does not fit, which is one past the last if the text ends too soon.
+    pub(crate) fn error_in(&self, scan: &Scan, states: &[State], ending: Ending) -> Option<usize> {
+        let last = states.len() - 1;
+        let ends_too_soon = || ending == Ending::Closed && !self.recogniser.is_accepting(states[last]);
+        (last < scan.tokens.len() || ends_too_soon()).then_some(last)
+    }
+
+    pub(crate) fn first_error(&mut self, scan: &Scan, ending: Ending) -> Result<Option<usize>, OutOfTime> {
+        let states = self.states(scan)?;
+        Ok(self.error_in(scan, &states, ending))
+    }
+
+    /// The scan of a whole text, with the flaws that only the whole shows.
+    pub(crate) fn scan_whole(&self, text: &str) -> Scan {
+        let mut scan = self.language.lexer.scan(text, Ending::Closed);
+        let further = self.language.lexer.whole_text_flaws(text, &scan.tokens);
+        if !further.is_empty() {
+            scan.flaws.extend(further);
+            put_in_order(&mut scan.flaws);
+        }
+        scan
+    }
+
+    pub(crate) fn is_valid(&mut self, text: &str) -> bool {
+        let scan = self.scan_whole(text);
+        scan.flaws.is_empty() && scan.refusal.is_none() && matches!(self.first_error(&scan, Ending::Closed), Ok(None))
+    }
+
+    /// A text after the lexer's sure fixes, and its scan.
+    pub(crate) fn settle(&self, text: &str, ending: Ending) -> (Edited, Scan) {
+        self.settle_scanned(text, self.language.lexer.scan(text, ending), ending)
+    }
+
+    pub(crate) fn settle_scanned(&self, text: &str, mut scan: Scan, ending: Ending) -> (Edited, Scan) {
+        let mut settled = Edited::new(text, Vec::new());
+        for _ in 0..SETTLING_ROUNDS {
+            let flaws = self.sure_flaws(&settled.text, &scan);
+            if flaws.is_empty() {
+                break;
+            }
+            settled = Edited::new(text, settled.then(&flaws));
+            scan = self.language.lexer.scan(&settled.text, ending);
+        }
+        (settled, scan)
+    }
+
+    /// On a line with a lone quote, what looks like a flaw of the code may be the text of a string.
+    fn sure_flaws(&self, text: &str, scan: &Scan) -> Vec<Edit> {
+        if scan.flaws.is_empty() {
+            return Vec::new();
+        }
+        let mut doubtful_lines: Vec<std::ops::Range<usize>> = Vec::new();
+        for quote in scan.tokens.iter().filter(|&&token| self.language.is_lone_quote(text, token)) {
+            if doubtful_lines.last().is_none_or(|line| line.end < quote.start()) {
+                doubtful_lines.push(line_start(text, quote.start())..line_end(text, quote.start()));
+            }
+        }
+        let is_sure = |flaw: &&Edit| {
+            let line = doubtful_lines.get(doubtful_lines.partition_point(|line| line.end <= flaw.start));
+            flaw.mistake.is_some_and(|mistake| mistake.spans_lines) || line.is_none_or(|line| flaw.start < line.start)
+        };
+        scan.flaws.iter().filter(is_sure).cloned().collect_vec()
+    }
+}

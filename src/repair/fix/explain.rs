@@ -1,0 +1,114 @@
+//! Where a text stops parsing, and why, in words.
+
+use itertools::Itertools;
+
+use super::Diagnostic;
+use crate::base::deadline::OutOfTime;
+use crate::base::lines::{has_break, quoted};
+use crate::engine::grammar::Symbol;
+use crate::engine::recognise::State;
+use crate::repair::check::Checker;
+use crate::repair::language::{Class, Mark};
+use crate::repair::source::brackets::{Brackets, Pairing, Role};
+use crate::repair::source::lexer::{Ending, Scan};
+
+/// The most things that a message names as expected.
+const EXPECTED_LIMIT: usize = 4;
+
+/// The first thing that is wrong with a whole text.
+pub(super) fn first_error(checker: &mut Checker<'_>, text: &str, scan: &Scan) -> Result<Option<Diagnostic>, OutOfTime> {
+    if let Some((offset, limit)) = scan.refusal {
+        return Ok(Some(Diagnostic::new(offset..offset, limit)));
+    }
+    let states = checker.states(scan)?;
+    let error = checker.error_in(scan, &states, Ending::Closed);
+    let reached = error.and_then(|error| scan.tokens.get(error)).map_or(text.len(), |token| token.end());
+    Ok(match scan.flaws.first().filter(|flaw| flaw.start <= reached) {
+        Some(flaw) => Some(Diagnostic::new(flaw.range(), flaw.mistake.map_or("", |mistake| mistake.message))),
+        None => error.map(|error| self::error(checker, text, scan, error, states[error])),
+    })
+}
+
+/// What the manifest says of an error at which just these terminals could come.
+pub(super) fn known<'a>(checker: &mut Checker<'a>, state: State) -> Option<&'a str> {
+    let language = checker.language;
+    if language.manifest.explanations.is_empty() {
+        return None;
+    }
+    let names =
+        checker.recogniser.expected(state).into_iter().map(|kind| language.grammar().name(kind)).sorted().collect_vec();
+    let known = language.manifest.explanations.iter().find(|known| known.expected.iter().sorted().eq(&names))?;
+    Some(&known.message)
+}
+
+/// What can come after `state`, in words. Of many things, it names those that would end something, or else values.
+fn expectation(checker: &mut Checker<'_>, state: State) -> Option<String> {
+    let language = checker.language;
+    let expected = checker.recogniser.expected(state);
+    let described = |kinds: &mut dyn Iterator<Item = &Symbol>| {
+        kinds.map(|&kind| language.terminal(kind).description.as_str()).unique().collect_vec()
+    };
+    let all = described(&mut expected.iter());
+    if all.len() <= EXPECTED_LIMIT {
+        return (!all.is_empty()).then(|| all.join(" or "));
+    }
+    let interest = |kind: &&Symbol| {
+        let terminal = language.terminal(**kind);
+        match (terminal.role, terminal.class) {
+            (Role::Closes(_) | Role::EndsAll, _) => 0,
+            (_, Class::Separator) if terminal.mark != Mark::Member => 1,
+            (_, Class::Variable) if terminal.text.is_some() => 2,
+            _ => 3,
+        }
+    };
+    let named = described(&mut expected.iter().sorted_by_key(interest));
+    let shown = EXPECTED_LIMIT - 1;
+    Some(format!("{} or one of {} other tokens", named[..shown].join(", "), all.len() - shown))
+}
+
+/// Why token `error` does not fit after `state`.
+pub(super) fn error(checker: &mut Checker<'_>, text: &str, scan: &Scan, error: usize, state: State) -> Diagnostic {
+    let language = checker.language;
+    let tokens = &scan.tokens;
+    let end = error.checked_sub(1).map_or(0, |last| tokens[last].end());
+    let token = tokens.get(error);
+    let range = token.map_or(end..end, |token| token.range());
+    let spelling = &text[range.clone()];
+    let brackets = Brackets::new(tokens, |kind| language.role(kind));
+    let is_past_line = token.is_none_or(|token| token.is_layout() || has_break(&text[end..token.start()]));
+    let mut open = std::iter::successors(brackets.enclosing[error], |&opener| brackets.enclosing[opener]);
+    if let Some(opener) = open.find(|&opener| brackets.pairing[opener] == Pairing::Unclosed).filter(|_| is_past_line) {
+        return Diagnostic::new(
+            tokens[opener].range(),
+            format!("{} is never closed", language.terminal(tokens[opener].kind).description),
+        );
+    }
+    let terminal = token.map(|token| language.terminal(token.kind));
+    let message = match (terminal.map(|terminal| (terminal.class, terminal.role)), brackets.enclosing[error]) {
+        (Some((Class::Foreign, _)), _) if spelling.is_empty() => {
+            "this line's indentation matches no outer block".to_owned()
+        }
+        (Some((Class::Foreign, _)), _) if spelling.contains(|c| language.quoting.is_quote(c)) => {
+            "this string is never closed".to_owned()
+        }
+        (Some((Class::Indent, _)), _) => "unexpected indentation".to_owned(),
+        (Some((_, Role::Closes(_))), None) => format!("`{spelling}` closes nothing"),
+        (Some((_, Role::Closes(kind))), Some(opener)) if language.role(tokens[opener].kind) != Role::Opens(kind) => {
+            format!("`{spelling}` does not match {}", language.terminal(tokens[opener].kind).description)
+        }
+        _ => {
+            let found = match terminal {
+                None => "the end of the text".to_owned(),
+                Some(terminal) if spelling.is_empty() => terminal.description.clone(),
+                Some(_) => quoted(spelling),
+            };
+            match known(checker, state) {
+                Some(known) => known.to_owned(),
+                None => expectation(checker, state).map_or(format!("did not expect {found}"), |expected| {
+                    format!("expected {expected}, found {found}")
+                }),
+            }
+        }
+    };
+    Diagnostic::new(range.start..crate::base::lines::line_end(text, range.start).min(range.end), message)
+}
