@@ -8,8 +8,8 @@ use crate::repair::source::lexer::{FOREIGN, Scan};
 
 const CONFLICT_MARKS: [&str; 2] = ["<<<<<<<", ">>>>>>>"];
 /// What opens and closes a tag of Jinja, Django, Handlebars, EJS, ERB, PHP or the shell.
-const TEMPLATE_TAGS: [[&str; 2]; 6] =
-    [["{%", "%}"], ["<%", "%>"], ["{{", "}}"], ["{#", "#}"], ["<?", "?>"], ["${", "}"]];
+const TEMPLATE_TAGS: [[&str; 2]; 7] =
+    [["{%", "%}"], ["<%", "%>"], ["{{", "}}"], ["{#", "#}"], ["<?php", "?>"], ["<?=", "?>"], ["${", "}"]];
 /// A longer tag is not looked for.
 const TAG_LENGTH_LIMIT: usize = 400;
 const LFS_START: &str = "version https://git-lfs.github.com/spec/";
