@@ -16,7 +16,18 @@ from typing import Any
 SIZES = range(40, 3000)
 FAULTS_IN_A_DOCUMENT = 8
 STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
-ASIDES = ['"fast"', '"a b",', '("beta")', 'id="7"', '3.5"', '{"k": "v"}', '["x", "y"]', '"note":', 'said "no."', "l'eau"]
+ASIDES = [
+    '"fast"',
+    '"a b",',
+    '("beta")',
+    'id="7"',
+    '3.5"',
+    '{"k": "v"}',
+    '["x", "y"]',
+    '"note":',
+    'said "no."',
+    "l'eau",
+]
 LEADS = ["Sure.\n", "The result (see [2]) is:\n\n", "<think>Is it {}? No.</think>\n", "Output for {user}:\n"]
 
 # The broken text and the one that was meant; None where the fault has no place.
@@ -99,7 +110,8 @@ def python(text: str, rng: random.Random) -> Pair:
             return {key: as_tuples(item) for key, item in value.items()}
         return tuple(map(as_tuples, value)) if isinstance(value, list) else value
 
-    return repr(rng.choice([as_tuples, lambda value: value])(json.loads(text))), text
+    value = json.loads(text)
+    return repr(rng.choice([as_tuples(value), value])), text
 
 
 def javascript(text: str, rng: random.Random) -> Pair:
@@ -121,7 +133,21 @@ def wrapped(text: str, rng: random.Random) -> Pair:
     return rng.choice(forms), text
 
 
-FAULTS = [unescaped, unescaped, path, bare, added, lost_mark, lost_mark, lost_mark, doubled_mark, cut, python, javascript, wrapped]
+FAULTS = [
+    unescaped,
+    unescaped,
+    path,
+    bare,
+    added,
+    lost_mark,
+    lost_mark,
+    lost_mark,
+    doubled_mark,
+    cut,
+    python,
+    javascript,
+    wrapped,
+]
 
 
 def parses(text: str) -> bool:

@@ -52,7 +52,9 @@ def reading(name: str) -> str:
 
 
 def main() -> None:
-    print("# Made by scripts/python_codecs.py: a codec's names, how it is read, and its web label or its bytes from 128.")
+    print(
+        "# Made by scripts/python_codecs.py: a codec's names, how it is read, and its web label or its bytes from 128."
+    )
     for name in sorted(module.name for module in pkgutil.iter_modules(encodings.__path__)):
         if reads_ascii(name):
             aliases = sorted(alias for alias, target in encodings.aliases.aliases.items() if target == name)

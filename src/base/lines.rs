@@ -66,6 +66,7 @@ pub(crate) fn quoted(piece: &str) -> String {
 
 /// Finds the lines and columns of many offsets in one text.
 pub(crate) struct LineIndex<'a> {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands count columns"))]
     text: &'a str,
     starts: Vec<usize>,
 }
@@ -84,7 +85,6 @@ impl<'a> LineIndex<'a> {
     }
 
     /// The offset at which a line, counted from 1, starts.
-
     pub(crate) fn start_of(&self, line: usize) -> Option<usize> {
         self.starts.get(line.checked_sub(1)?).copied()
     }

@@ -31,9 +31,9 @@ pub(super) fn missing_quotes(checker: &mut Checker<'_>, whole: &str, fault: &Fau
     let quoting = &checker.language.quoting;
     let tokens = &fault.scan.tokens;
     let mut is_balanced = true;
-    for at in fault.error.saturating_sub(SUSPECT_REACH)..tokens.len().min(fault.error + 1) {
-        let Some((prefix, quotes)) = quoting.long_opening(&fault.excerpt.text[tokens[at].range()]) else { continue };
-        let opener = fault.excerpt.origin(tokens[at].start() + prefix);
+    for (at, token) in tokens.iter().enumerate().take(fault.error + 1).skip(fault.error.saturating_sub(SUSPECT_REACH)) {
+        let Some((prefix, quotes)) = quoting.long_opening(&fault.excerpt.text[token.range()]) else { continue };
+        let opener = fault.excerpt.origin(token.start() + prefix);
         if whole[opener..].starts_with(quotes)
             && let Some(mut string) = Suspect::new(checker, whole, fault, at, opener, quotes)
         {

@@ -149,12 +149,10 @@ impl Scanner<'_> {
                     content.inner_quote(&self.text[body..at], straight, &self.text[after..]);
                 }
                 '\\' => {
-                    if characters.next().is_some_and(|(_, next)| next == straight) && is_untouched {
-                        places.push((
-                            after,
-                            1,
-                            if is_windows_path(&self.text[body..]) { END_OF_PATH } else { ESCAPED_END },
-                        ));
+                    let escaped = characters.next().map(|(_, next)| next);
+                    let cost = if is_windows_path(&self.text[body..]) { END_OF_PATH } else { ESCAPED_END };
+                    if escaped == Some(straight) && is_untouched {
+                        places.push((after, 1, cost));
                     }
                 }
                 '\n' | '\r' if !content.has_lines => {
@@ -167,9 +165,8 @@ impl Scanner<'_> {
                 }
                 _ if is_untouched && (c == '"' || c == '\'' || straight_quote(c).is_some()) => {
                     // One of a pair belongs to the text.
-                    if self.text[body..at].chars().rev().take(OTHER_QUOTE_REACH).filter(|&other| other == c).count() % 2
-                        == 0
-                    {
+                    let earlier = self.text[body..at].chars().rev().take(OTHER_QUOTE_REACH);
+                    if earlier.filter(|&other| other == c).count() % 2 == 0 {
                         places.push((at, c.len_utf8(), OTHER_QUOTE + content.loose_ends()));
                     }
                 }
