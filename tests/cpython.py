@@ -32,6 +32,11 @@ def parses(source, version=None):
         return False
 
 
+def parses_in_3_8(source):
+    # `feature_version` refuses `with (a, b):`, which 3.8 itself reads as a tuple.
+    return parses(source, (3, 8)) or (parses(source) and parses(re.sub(r"\bwith *\(", "with f(", source), (3, 8)))
+
+
 def answers(command, texts):
     lines = "".join(json.dumps({"input": text}) + "\n" for text in texts)
     call = [GRAMEND, command, "--lang", "python", "--python-version", VERSION, "--batch"]
@@ -88,7 +93,7 @@ def main():
     # Damage to three quotes can turn a string with newer syntax in it into code.
     broken = [text for _, text in old if not parses(text) and '"""' not in text]
     for report in answers("fix", broken):
-        failures += [("suggested", r["text"]) for r in report["results"] if not parses(r["text"], (3, 8))]
+        failures += [("suggested", r["text"]) for r in report["results"] if not parses_in_3_8(r["text"])]
 
     for head, tail in [(b"\xef\xbb\xbfx = 1\r\n", b""), (b"x = 1\r", b"\r")]:
         if not diff_applies(head + b"print(x" + tail, head + b"print(x)" + tail):

@@ -51,6 +51,11 @@ async def completions(client, uri, position):
     return [item.label for item in (await client.text_document_completion_async(params)).items]
 
 
+def edits_of(action):
+    [document] = action.edit.document_changes
+    return document.edits
+
+
 def applied(text, edits):
     """As an editor does it, in UTF-16 code units."""
     lines = re.findall(r".*\n?", text)
@@ -69,8 +74,8 @@ async def test_a_fix_after_an_emoji_lands_in_the_right_place(client):
     [error] = await opened(client, uri, "python", text)
     best = (await actions(client, uri, error.range))[0]
     assert best.is_preferred
-    assert applied(text, best.edit.changes[uri]) == "x = 1\nprint('😀', len(x))  # 😀\n"
-    assert await changed(client, uri, best.edit.changes[uri]) == []
+    assert applied(text, edits_of(best)) == "x = 1\nprint('😀', len(x))  # 😀\n"
+    assert await changed(client, uri, edits_of(best)) == []
 
 
 async def test_fix_all_mends_every_error(client):
@@ -78,7 +83,7 @@ async def test_fix_all_mends_every_error(client):
     errors = await opened(client, uri, "json", text)
     [fix_all] = await actions(client, uri, errors[0].range, only=["source.fixAll"])
     assert len(errors) == 3
-    assert applied(text, fix_all.edit.changes[uri]) == '{"a": 1,\n "b": [true, 2]}\n'
+    assert applied(text, edits_of(fix_all)) == '{"a": 1,\n "b": [true, 2]}\n'
 
 
 async def test_tidy_inputs_follow_their_grammar(client):

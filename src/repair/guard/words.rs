@@ -17,8 +17,7 @@ use crate::repair::language::Class;
 
 /// How likely a repair must be to change a letter of a word, or to cut one in two.
 const RESPELLING_CONFIDENCE: f64 = 0.7;
-/// The same, to cut a word unless the text has each part elsewhere.
-const CUTTING_CONFIDENCE: f64 = 0.8;
+
 /// In shorter words, a changed letter makes another word more often than a slip.
 const SHORTEST_RESPELT: usize = 3;
 /// From this length on, a keyword may be two letters off.
@@ -174,14 +173,12 @@ impl Guard<'_> {
         }
         // A word cut in two, or one that had a digit in place of a bracket.
         let digits_aside = |word: &str| word.replace(|c: char| c.is_ascii_digit(), "");
-        // However likely a cut is, the text itself must show that the word's end can stand alone.
+        // However likely a cut is, the text itself must show that the parts can stand alone.
         let is_known = |part: &&str| {
             self.is_keyword(part) || part.starts_with(|c: char| c.is_ascii_digit()) || self.words.count(part) > 0
         };
-        let is_shown = come.last().is_some_and(is_known) || come.first().is_some_and(|first| self.is_keyword(first));
-        let is_likely = is_shown
-            && confidence >= if come.iter().all(is_known) { RESPELLING_CONFIDENCE } else { CUTTING_CONFIDENCE };
-        is_likely && is_stray() && distance <= 1 && digits_aside(&old) == digits_aside(&new)
+        let is_shown = come.iter().all(is_known) || come.first().is_some_and(|first| self.is_keyword(first));
+        is_likely && is_shown && is_stray() && distance <= 1 && digits_aside(&old) == digits_aside(&new)
     }
 }
 

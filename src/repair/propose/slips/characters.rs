@@ -128,7 +128,8 @@ impl Guesser<'_, '_> {
             let Some(&[left, right]) = text.as_bytes().get(joint.wrapping_sub(1)..joint + 1) else { continue };
             let is_typed = |byte: u8| byte == b' ' || byte.is_ascii_graphic();
             let is_inside_word = left.is_ascii_alphanumeric() && right.is_ascii_alphanumeric();
-            if left != right && is_typed(left) && is_typed(right) && !is_inside_word {
+            let moves_digit = matches!([left, right], [b' ', b'0'..=b'9'] | [b'0'..=b'9', b' ']);
+            if left != right && is_typed(left) && is_typed(right) && !is_inside_word && !moves_digit {
                 self.guess(SWAPPED.replace(joint - 1..joint + 1, String::from_iter([right, left].map(char::from))));
             }
         }
