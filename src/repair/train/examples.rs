@@ -141,7 +141,7 @@ impl Example {
     }
 }
 
-/// Whether two texts have the same tokens, spelt alike but for how their strings are quoted.
+/// Whether two texts have the same tokens, spelt alike but for the case of keywords and the quotes of strings.
 pub(super) fn is_same_program(language: &Language, first: (&str, &[Token]), second: (&str, &[Token])) -> bool {
     let content = |spelling: &str| {
         let quote = spelling.chars().next_back().filter(|&last| language.quoting.is_quote(last))?;
@@ -151,7 +151,9 @@ pub(super) fn is_same_program(language: &Language, first: (&str, &[Token]), seco
     };
     let is_same = |(one, other): (&Token, &Token)| {
         let [left, right] = [&first.0[one.range()], &second.0[other.range()]];
-        one.kind == other.kind && (left == right || content(left).is_some_and(|own| Some(own) == content(right)))
+        let is_fixed = language.terminal(one.kind).class != Class::Variable;
+        one.kind == other.kind
+            && (is_fixed || left == right || content(left).is_some_and(|own| Some(own) == content(right)))
     };
     first.1.len() == second.1.len() && first.1.iter().zip(second.1).all(is_same)
 }
