@@ -173,11 +173,9 @@ impl Guard<'_> {
         }
         // A word cut in two, or one that had a digit in place of a bracket.
         let digits_aside = |word: &str| word.replace(|c: char| c.is_ascii_digit(), "");
-        // However likely a cut is, the text itself must show that the parts can stand alone.
-        let is_known = |part: &&str| {
-            self.is_keyword(part) || part.starts_with(|c: char| c.is_ascii_digit()) || self.words.count(part) > 0
-        };
-        let is_shown = come.iter().all(is_known) || come.first().is_some_and(|first| self.is_keyword(first));
+        // However likely a cut is, `getdict` may be the author's name and not `get(dict`. Only a keyword
+        // at its start, or a digit in place of the mark, shows otherwise.
+        let is_shown = old != new || come.first().is_some_and(|first| self.is_keyword(first));
         is_likely && is_shown && is_stray() && distance <= 1 && digits_aside(&old) == digits_aside(&new)
     }
 }

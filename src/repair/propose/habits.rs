@@ -116,7 +116,12 @@ impl Source<'_> {
         let mut all = Vec::new();
         let mut bounds = Vec::new();
         let mut at = 0;
+        let is_anchored = habit.rules.iter().all(|rule| rule.steps[0].want == Want::StatementStart);
         while at < self.tokens.len() {
+            if is_anchored && !self.starts_statement(at) {
+                at += 1;
+                continue;
+            }
             let fits = |rule: &&Rule| {
                 bounds.clear();
                 self.fits(&rule.steps, at, &mut bounds)
@@ -130,6 +135,10 @@ impl Source<'_> {
             }
         }
         all
+    }
+
+    fn starts_statement(&self, at: usize) -> bool {
+        at == 0 || self.ends_statement(at - 1) || self.language.terminal(self.tokens[at - 1].kind).mark == Mark::Block
     }
 
     fn ends_statement(&self, at: usize) -> bool {
@@ -155,10 +164,7 @@ impl Source<'_> {
             return false;
         }
         match &step.want {
-            Want::StatementStart => {
-                let follows_header = || self.language.terminal(self.tokens[at - 1].kind).mark == Mark::Block;
-                (at == 0 || self.ends_statement(at - 1) || follows_header()) && goes_on_at(at)
-            }
+            Want::StatementStart => self.starts_statement(at) && goes_on_at(at),
             Want::StatementEnd => self.ends_statement(at) && goes_on_at(at),
             Want::Token(choices) => token.is_some_and(|&token| self.is_one_of(token, choices)) && goes_on_at(at + 1),
             Want::Stretch { takes_commas } => match rest.first().map(|next| &next.want) {
