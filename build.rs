@@ -12,14 +12,16 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     folders.sort();
     let mut list = String::from("&[");
     for folder in folders.iter().filter(|folder| folder.join("language.toml").exists()) {
-        let [manifest, grammar, model] =
-            ["language.toml", "grammar.lark", "repair.model"].map(|name| folder.join(name));
+        let [manifest, grammar, model, pcfg] =
+            ["language.toml", "grammar.lark", "repair.model", "syntax.pcfg"].map(|name| folder.join(name));
         let embedded = |path: PathBuf, include: &str| {
             if path.exists() { format!("Some({include}!({path:?}))") } else { "None".to_owned() }
         };
         let grammar = embedded(grammar, "include_str");
         let model = embedded(model, "include_bytes");
-        writeln!(list, "Files {{ manifest: include_str!({manifest:?}), grammar: {grammar}, model: {model} }},")?;
+        let pcfg = embedded(pcfg, "include_bytes");
+        let manifest = format!("include_str!({manifest:?})");
+        writeln!(list, "Files {{ manifest: {manifest}, grammar: {grammar}, model: {model}, pcfg: {pcfg} }},")?;
     }
     fs::write(Path::new(&env::var("OUT_DIR")?).join("languages.rs"), list + "]")?;
     Ok(())

@@ -50,6 +50,9 @@ impl std::ops::Deref for Shared {
 }
 
 impl LanguageFlags {
+    pub(super) fn named(name: &str) -> Self {
+        Self { lang: Some(name.to_owned()), ..Self::default() }
+    }
     /// The language that is named, if any. Paths are relative to `base`.
     pub(crate) fn load(&self, base: &Path) -> Result<Option<Shared>> {
         let language = match (&self.lang, &self.grammar) {
@@ -88,7 +91,11 @@ fn with_model(language: Language, path: &Path) -> Result<Language> {
 fn load_folder(folder: &Path) -> Result<Language> {
     let [manifest, grammar, model] = ["language.toml", "grammar.lark", "repair.model"].map(|name| folder.join(name));
     let grammar = if grammar.exists() { Some(grammars::load(&grammar, None)?) } else { None };
-    let language = files::load_text(&manifest, |text| Language::from_manifest(text, grammar))?;
+    let mut language = files::load_text(&manifest, |text| Language::from_manifest(text, grammar))?;
+    let pcfg = folder.join("syntax.pcfg");
+    if pcfg.exists() {
+        language = files::load(&pcfg, |file| language.with_pcfg(file))?;
+    }
     if model.exists() { with_model(language, &model) } else { Ok(language) }
 }
 

@@ -10,6 +10,7 @@ pub(crate) mod language;
 pub(crate) mod model;
 mod parts;
 pub(crate) mod propose;
+pub(crate) mod query;
 pub(crate) mod rank;
 pub(crate) mod source;
 #[cfg(feature = "cli")]

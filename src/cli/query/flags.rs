@@ -10,6 +10,9 @@ use crate::{Constraint, Engine, Error, Grammar, Options, Result};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Grammar")]
 pub(super) struct GrammarFlags {
+    /// Read and write real text in a built-in language, or in that of a folder with a language.toml
+    #[arg(long, value_name = "NAME", conflicts_with = "start")]
+    pub(super) lang: Option<String>,
     /// A .tidy or .lark file; given more than once, answers are in every language
     #[arg(long, short, value_name = "FILE")]
     grammar: Vec<PathBuf>,
@@ -27,9 +30,9 @@ impl GrammarFlags {
         self.grammar.first().map(|path| grammars::load(path, self.start.as_deref())).transpose()
     }
 
-    /// The other grammars.
+    /// The grammars beside the one, or the language, that reads the input.
     pub(super) fn languages(&self) -> Result<Vec<Constraint>> {
-        let inside = self.grammar.iter().skip(1).map(|path| (path, true));
+        let inside = self.grammar.iter().skip(self.lang.is_none().into()).map(|path| (path, true));
         let constraint = |(path, is_inside): (&PathBuf, bool)| {
             let name = path.display().to_string();
             let grammar = load_further(path, self.start.as_deref())?;
@@ -41,7 +44,7 @@ impl GrammarFlags {
 
 pub(super) fn required(grammar: Option<Grammar>) -> Result<Grammar> {
     let or_model = if cfg!(feature = "math") { " or --model FILE" } else { "" };
-    grammar.ok_or_else(|| Error::new(format!("no grammar: give --grammar FILE{or_model}")))
+    grammar.ok_or_else(|| Error::new(format!("no grammar: give --lang NAME, --grammar FILE{or_model}")))
 }
 
 /// A grammar after the first. It keeps its own start symbol if it has no `start`.

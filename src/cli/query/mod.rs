@@ -8,6 +8,7 @@ mod formula;
 mod model;
 mod print;
 mod synth;
+mod text;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -197,6 +198,9 @@ impl StringArgs {
 
 impl ParseArgs {
     fn run(self, mode: Mode) -> Result<Exit> {
+        if let Some(name) = &self.grammar.lang {
+            return self.run_in_language(name, mode);
+        }
         let options = self.engine.options(&self.search);
         let languages = self.grammar.languages()?;
         let excluding = |input: &str| languages.iter().find(|language| language.excludes(input));

@@ -7,10 +7,11 @@
 use rustc_hash::FxHashMap;
 
 use super::walk::{Child, Edge, Hypergraph};
-use super::{Alternative, Chart, Forest, NodeId, Span};
+use super::{Alternative, Chart, Forest, Margins, NodeId, Span};
 use crate::base::stack::deeper;
 use crate::engine::allowance::{Allowance, Stop};
-use crate::engine::lattice::Cost;
+use crate::engine::grammar::Symbol;
+use crate::engine::lattice::{Cost, Lattice};
 
 pub(crate) struct Intersection<'a> {
     pub(super) chart: Chart<'a>,
@@ -31,6 +32,25 @@ impl<'a> Intersection<'a> {
     /// Grows the forest by the node for all strings within `budget`, which is at least the chart's least cost.
     pub(crate) fn root(&mut self, budget: Cost) -> Result<NodeId, Stop> {
         self.node(Span::ROOT, budget.into())
+    }
+
+    /// The margins of the strings of `root`, when each step costs what it does in `prior`, a lattice as long as the
+    /// chart's.
+    pub(crate) fn margins(&self, root: NodeId, prior: &Lattice) -> Margins<'_> {
+        let mut spans = vec![Span::ROOT; self.nodes.len()];
+        for (&(span, _), node) in &self.nodes {
+            spans[node.index()] = span;
+        }
+        Margins::new(&self.forest, root, |node, alternative| {
+            let span = spans[node.index()];
+            match (alternative.label, alternative.children[0]) {
+                (Some(label), _) => prior.leaf(Symbol(label), span.start.into(), span.len.into()).into(),
+                (_, Some(start)) if span == Span::ROOT => {
+                    prior.deletion(spans[start.index()].len.into()..prior.len()).into()
+                }
+                _ => 0,
+            }
+        })
     }
 
     fn is_terminal(&self, child: Child<Span>) -> bool {

@@ -9,6 +9,7 @@ mod chart;
 mod count;
 mod determinise;
 mod intersection;
+mod margins;
 #[cfg(any(test, feature = "cli"))]
 mod print;
 mod trees;
@@ -18,6 +19,7 @@ pub(crate) use chart::{Chart, Span};
 pub(crate) use count::Counts;
 pub(crate) use determinise::determinise;
 pub(crate) use intersection::Intersection;
+pub(crate) use margins::Margins;
 pub(crate) use trees::{TreeForest, TreeStep};
 pub(crate) use walk::{BySize, Walk};
 
@@ -67,8 +69,13 @@ impl Forest {
     }
 
     pub(crate) fn alternatives(&self, node: NodeId) -> &[Alternative] {
+        &self.alternatives[self.places(node)]
+    }
+
+    /// Where a node's alternatives lie among all.
+    fn places(&self, node: NodeId) -> std::ops::Range<usize> {
         let start = node.index().checked_sub(1).map_or(0, |previous| self.ends[previous]);
-        &self.alternatives[start as usize..self.ends[node.index()] as usize]
+        start as usize..self.ends[node.index()] as usize
     }
 
     /// The number of alternatives.

@@ -3,6 +3,7 @@
 
 pub(crate) mod chart;
 mod file;
+mod of_grammar;
 pub(crate) mod plain;
 pub(crate) mod rules;
 mod scorer;
@@ -16,6 +17,7 @@ pub(crate) mod trigrams;
 pub(crate) use file::TreeScorer;
 #[cfg(feature = "math")]
 pub(crate) use file::TreebankFile;
-#[cfg(feature = "math")]
+pub(crate) use of_grammar::{GrammarPcfg, StoredPcfg};
+#[cfg(feature = "cli")]
 pub(crate) use subtrees::MAX_DEPTH;
 pub(crate) use subtrees::{Combine, Pcfg};

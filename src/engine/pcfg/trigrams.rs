@@ -7,7 +7,7 @@ use super::subtrees::refine;
 use super::trie::{EMPTY, Trie, TrieBuilder};
 
 /// What stands before the first token and after the last.
-const EDGE: Terminal = Terminal::MAX;
+pub(super) const EDGE: Terminal = Terminal::MAX;
 /// The probability of a terminal before any counts are heard.
 const FLOOR: f32 = 1e-4;
 
@@ -49,11 +49,13 @@ impl Trigrams {
         padded.windows(4).chain(padded.windows(5)).map(gain).fold(f64::MIN, f64::max)
     }
 
-    fn probability(&self, window: &[Terminal]) -> f32 {
-        (0..3).fold(FLOOR, |shorter, length| {
-            let mut keys = [length as u32].into_iter().chain(window[2 - length..2].iter().copied());
+    /// Of a window's last terminal, after the others, of which there are at most two.
+    pub(super) fn probability(&self, window: &[Terminal]) -> f32 {
+        let last = window.len() - 1;
+        (0..=last).fold(FLOOR, |shorter, length| {
+            let mut keys = [length as u32].into_iter().chain(window[last - length..last].iter().copied());
             let context = keys.try_fold(EMPTY, |prefix, key| self.0.child(prefix, key));
-            context.map_or(shorter, |context| refine(&self.0, context, window[2], shorter, 1.0).0)
+            context.map_or(shorter, |context| refine(&self.0, context, window[last], shorter, 1.0).0)
         })
     }
 }

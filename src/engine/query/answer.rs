@@ -34,6 +34,8 @@ pub struct Answers<T> {
     #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command line samples"))]
     pub(crate) draws: Vec<usize>,
     pub(crate) effort: Effort,
+    /// When a sketch in real text has no completion, the offset of the first token that no filling gets past.
+    pub(crate) obstacle: Option<usize>,
 }
 
 impl<T> Answers<T> {
@@ -50,7 +52,39 @@ impl<T> Answers<T> {
             searched: None,
             draws: Vec::new(),
             effort: Effort::default(),
+            obstacle: None,
         }
+    }
+
+    /// All but the results, ready for results of another type; and the results.
+    pub(crate) fn split<U>(self) -> (Answers<U>, Vec<T>) {
+        let Self {
+            results,
+            engine,
+            exhaustive,
+            timed_out,
+            count,
+            phrases,
+            conflict,
+            searched,
+            draws,
+            effort,
+            obstacle,
+        } = self;
+        let rest = Answers {
+            results: Vec::new(),
+            engine,
+            exhaustive,
+            timed_out,
+            count,
+            phrases,
+            conflict,
+            searched,
+            draws,
+            effort,
+            obstacle,
+        };
+        (rest, results)
     }
 }
 
@@ -68,7 +102,7 @@ pub(crate) enum Change {
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Answer {
-    /// The tokens, joined by single spaces.
+    /// The tokens, joined by single spaces. From a [`Language`](crate::Language), the whole text.
     pub text: String,
     /// The number of tokens inserted, deleted or substituted. Filling a hole is no edit.
     pub distance: usize,
@@ -77,9 +111,15 @@ pub struct Answer {
     /// The cost that a model gave it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) cost: Option<f64>,
-    /// The tokens, with the deleted ones among them.
+    /// In real text, its share of the probability of the answers that were ranked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) confidence: Option<f64>,
+    /// The tokens, with the deleted ones among them. Real text has none.
     #[serde(skip)]
     pub(crate) pieces: Vec<(Change, String)>,
+    /// For each edit, the position of the sketch that it is at or before, and the symbol that it puts in.
+    #[serde(skip)]
+    pub(crate) steps: Vec<(usize, Change, Option<Symbol>)>,
 }
 
 /// The costs for which an alignment is tried in turn. Most answers are near, and a narrow band is quick.
@@ -90,6 +130,7 @@ impl Answer {
     pub(crate) fn new(grammar: &Grammar, sketch: &Sketch<'_>, lattice: &Lattice, word: &[Symbol]) -> Self {
         let mut pieces = Vec::new();
         let mut edits = Vec::new();
+        let mut steps = Vec::new();
         let mut distance = 0;
         let mut offset = sketch.slots.first().map_or(0, |slot| slot.range.start);
         for step in cheapest_path(lattice, word) {
@@ -116,16 +157,23 @@ impl Answer {
             offset = range.end;
             if change != Change::Kept {
                 edits.push(spaced_edit(sketch.text, range, new.as_deref()));
+                let (Step::Pair { old: at, .. } | Step::Insert { old: at, .. } | Step::Delete { old: at }) = step;
+                steps.push((at, change, symbol));
             }
             match change {
                 Change::Kept | Change::Deleted => pieces.push((change, old.to_owned())),
                 _ => pieces.extend(new.map(|new| (change, new))),
             }
         }
-        let mut answer = Self { text: String::new(), distance, edits, cost: None, pieces };
+        let mut answer = Self { text: String::new(), distance, edits, cost: None, confidence: None, pieces, steps };
         let text = answer.tokens().join(" ");
         answer.text = text;
         answer
+    }
+
+    /// A real text after some edits.
+    pub(crate) fn written(text: String, edits: Vec<Edit>, distance: usize) -> Self {
+        Self { text, distance, edits, cost: None, confidence: None, pieces: Vec::new(), steps: Vec::new() }
     }
 
     pub(crate) fn tokens(&self) -> impl Iterator<Item = &str> {

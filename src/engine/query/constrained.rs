@@ -14,7 +14,7 @@ use crate::engine::allowance::Stop;
 use crate::engine::forest::{Intersection, Word};
 use crate::engine::grammar::Symbol;
 use crate::engine::lattice::{Cost, MAX_BUDGET};
-use crate::engine::sat::{Choice, Lengths, Literal, Model, StringEncoding};
+use crate::engine::sat::{Choice, Derivations, Lengths, Literal, Model, StringEncoding};
 use crate::engine::tensor::Tensor;
 use crate::{Conflict, Error, Result};
 
@@ -40,6 +40,9 @@ impl StringQuery<'_> {
         let top = if self.options.count { usize::MAX } else { self.options.top };
         let listing = Options { engine: Engine::Sat, top, ..self.options.clone() };
         let mut pool = Pool::new(&listing, &self.deadline);
+        if let Some(guide) = self.guide.filter(|_| !self.options.count) {
+            pool.enough = guide.enough;
+        }
         let mut searched = None;
         let mut fillings: FxHashMap<Word, Vec<Need>> = FxHashMap::default();
         let outcome = self.ascend(self.options.radius, &mut searched, |encoding, values| {
@@ -117,7 +120,7 @@ impl StringQuery<'_> {
     }
 
     /// The least distance of a string of the lattice, within the options' radius.
-    fn least_distance(&self) -> Result<Option<Cost>, Stop> {
+    pub(crate) fn least_distance(&self) -> Result<Option<Cost>, Stop> {
         Ok(self.search()?.map(|search| *search.distances.start()))
     }
 
@@ -161,6 +164,7 @@ impl StringQuery<'_> {
             _ => encoding.align(&self.lattice, distance, watched.into_iter(), allowance)?,
         };
         let takes = |position: &usize, label: &u32| values[position].get(label).map_or(Literal::FALSE, |&value| value);
+        let name = self.guide.and_then(|guide| guide.name);
         for need in needs {
             match need {
                 Need::Same(positions) => {
@@ -173,14 +177,14 @@ impl StringQuery<'_> {
                 Need::Differ(firsts, seconds) => {
                     for (first, second) in firsts.iter().cartesian_product(seconds) {
                         allowance.check(encoding.cnf.clause_count())?;
-                        for (label, &value) in values[first].iter() {
+                        for (label, &value) in values[first].iter().filter(|(label, _)| name != Some(Symbol(**label))) {
                             encoding.cnf.add([!value, !takes(second, label)]);
                         }
                     }
                 }
                 Need::Occurs(symbol, times) => encoding.bound_count(symbol.0, times, allowance)?,
                 Need::Language { grammar, readings, inside } => {
-                    let is_inside = encoding.is_in(grammar, readings, allowance)?;
+                    let is_inside = encoding.is_derived(Derivations::AtLeastOne, grammar, readings, allowance)?;
                     encoding.cnf.add([if *inside { is_inside } else { !is_inside }]);
                 }
                 Need::OneOf(..) | Need::Keep(_) => {}

@@ -133,6 +133,20 @@ impl Constraint {
         matches!(&self.kind, Kind::Language { grammar, inside } if grammar.accepts(input) != *inside)
     }
 
+    /// The tokens that it names.
+    pub(crate) fn tokens(&self) -> &[String] {
+        match &self.kind {
+            Kind::OneOf(_, tokens) | Kind::Matches(Pattern { tokens, .. }) => tokens,
+            Kind::Occurs(token, _) => std::slice::from_ref(token),
+            Kind::Differ(_) | Kind::Keep(_) | Kind::Language { .. } => &[],
+        }
+    }
+
+    /// Whether it cannot be judged on a sketch that omits some tokens.
+    pub(crate) fn needs_every_token(&self) -> bool {
+        matches!(self.kind, Kind::Matches(_) | Kind::Language { .. })
+    }
+
     fn need(&self, own: &Grammar, sketch: &Sketch<'_>) -> Result<Need> {
         let terminal = |token: &String| {
             own.terminal(token).ok_or_else(|| Error::new(format!("`{token}` is no terminal of the grammar")))
@@ -148,11 +162,14 @@ impl Constraint {
         Ok(match &self.kind {
             Kind::Differ([first, second]) => Need::Differ(positions(first)?, positions(second)?),
             Kind::OneOf(hole, tokens) => Need::OneOf(positions(hole)?, tokens.iter().map(terminal).try_collect()?),
-            Kind::Occurs(token, times) => Need::Occurs(terminal(token)?, times.clone()),
-            Kind::Keep(tokens) if tokens.end > sketch.slots.len() => {
-                return Err(Error::new(format!("the input has only {} tokens", sketch.slots.len())));
+            Kind::Occurs(token, times) => {
+                let terminal = terminal(token)?;
+                let omitted = sketch.omitted.iter().filter(|slot| slot.symbols().contains(&terminal)).count();
+                let most = times.end().checked_sub(omitted);
+                let (least, most) = most.map_or((1, 0), |most| (times.start().saturating_sub(omitted), most));
+                Need::Occurs(terminal, least..=most)
             }
-            Kind::Keep(tokens) => Need::Keep(tokens.clone()),
+            Kind::Keep(tokens) => Need::Keep(sketch.positions(tokens.clone())?),
             Kind::Matches(pattern) => {
                 pattern.tokens.iter().try_for_each(|token| terminal(token).map(drop))?;
                 language(&pattern.grammar, true, &|token| vec![pattern.letter(token)])

@@ -12,7 +12,7 @@ use crate::base::deadline::Deadline;
 use crate::engine::allowance::Stop;
 use crate::engine::forest::Word;
 use crate::engine::grammar::Symbol;
-use crate::engine::sat::{Encoding, StringEncoding};
+use crate::engine::sat::{Derivations, Encoding, StringEncoding};
 use crate::{Error, Grammar, Result, SolverKind, Tree};
 
 const LENGTH_LIMIT: usize = 1000;
@@ -129,10 +129,10 @@ impl<'a> Question<'a> {
         let mut encoding = StringEncoding::free(self.alphabet.len(), lengths);
         let (grammar, readings) = &self.sides[0];
         let is_answer = match self.sides.get(1) {
-            None => encoding.is_ambiguous_in(grammar, readings, allowance)?,
+            None => encoding.is_derived(Derivations::AtLeastTwo, grammar, readings, allowance)?,
             Some((other, other_readings)) => {
-                let first = encoding.is_in(grammar, readings, allowance)?;
-                let second = encoding.is_in(other, other_readings, allowance)?;
+                let first = encoding.is_derived(Derivations::AtLeastOne, grammar, readings, allowance)?;
+                let second = encoding.is_derived(Derivations::AtLeastOne, other, other_readings, allowance)?;
                 encoding.cnf.any_pair([[first, !second], [!first, second]])
             }
         };

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::{Answers, Engine, Options};
 use crate::base::deadline::Deadline;
 use crate::engine::allowance::{Allowance, Stop};
-use crate::engine::forest::{Counts, Forest, NodeId, Word};
+use crate::engine::forest::{BySize, Counts, Forest, NodeId, Walk, Word};
 use crate::engine::sample::Shuffle;
-use crate::engine::sat::{Cnf, Encoding, Literal, Model, Solver};
+use crate::engine::sat::{Cnf, Encoding, Literal, Model, Solver, StringEncoding};
 use crate::{Error, Result, SolverKind};
 
 /// The most answers that one query lists.
@@ -91,11 +91,21 @@ pub(super) struct Pool<'a> {
     places: FxHashMap<Word, usize>,
     pub(super) effort: Effort,
     work: usize,
+    /// With this many words no further level is begun, though more could be shown.
+    pub(super) enough: usize,
 }
 
 impl<'a> Pool<'a> {
     pub(super) fn new(options: &'a Options, deadline: &'a Deadline) -> Self {
-        Self { options, deadline, words: Vec::new(), places: FxHashMap::default(), effort: Effort::default(), work: 0 }
+        Self {
+            options,
+            deadline,
+            words: Vec::new(),
+            places: FxHashMap::default(),
+            effort: Effort::default(),
+            work: 0,
+            enough: usize::MAX,
+        }
     }
 
     pub(super) fn add(&mut self, word: Word) {
@@ -118,12 +128,12 @@ impl<'a> Pool<'a> {
 
     /// Whether another level could change what is shown.
     pub(super) fn wants_level(&self) -> bool {
-        self.words.len() < self.needed()
+        self.words.len() < self.needed().min(self.enough)
     }
 
     /// Whether to go on within a level. The sampler's order is its answer, so it gathers no ties.
     pub(super) fn wants_word(&self) -> bool {
-        self.wants_level() || (self.options.engine != Engine::Lfsr && self.words.len() < TIE_POOL)
+        self.words.len() < self.needed() || (self.options.engine != Engine::Lfsr && self.words.len() < TIE_POOL)
     }
 
     /// Adds the words of a formula's models, leaving out those that `blocked` rules out. `found` sees each one.
@@ -148,6 +158,24 @@ impl<'a> Pool<'a> {
             solver.add_clause(&clause);
             found(&word, &model);
             self.add(word);
+        }
+        Ok(())
+    }
+
+    /// Adds the strings of a formula that are not here yet.
+    pub(super) fn solve_further(&mut self, encoding: &StringEncoding) -> Result<(), Stop> {
+        let found: Vec<_> = self.words().filter_map(|word| encoding.blocking(word)).collect();
+        self.solve(encoding, &found, |_, _| {})
+    }
+
+    /// Adds the words of a forest, shortest first, while `is_wanted`.
+    pub(super) fn walk(&mut self, forest: &Forest, root: NodeId, is_wanted: fn(&Self) -> bool) -> Result<(), Stop> {
+        let graph = BySize::new(forest);
+        let mut walk = Walk::new(&graph, root, graph.shortest(root), u32::MAX, self.deadline);
+        while is_wanted(self)
+            && let Some(found) = walk.next()?
+        {
+            self.add(walk.word(found));
         }
         Ok(())
     }

@@ -64,17 +64,20 @@ impl Formula {
 
     /// The formula of [`Grammar::parse`]. Of infinitely many trees, it has at least those that repeat no node.
     pub fn parse(grammar: &Grammar, input: &str, options: &Options) -> Result<Self> {
-        let sketch = Sketch::new(grammar, input, Holes::Ignored)?;
+        Self::of_trees(grammar, &Sketch::new(grammar, input, Holes::Ignored)?, options)
+    }
+
+    pub(crate) fn of_trees(grammar: &Grammar, sketch: &Sketch<'_>, options: &Options) -> Result<Self> {
         let deadline = options.deadline();
         Tensor::check_size(grammar.normal_form(), sketch.slots.len(), 0)?;
-        let Some(trees) = grammar.tree_forest(&sketch, 1, &deadline).map_err(Self::unfinished)? else {
+        let Some(trees) = grammar.tree_forest(sketch, 1, &deadline).map_err(Self::unfinished)? else {
             return Ok(Self::unsatisfiable());
         };
         let encoding = TreeEncoding::new(&trees, allowance(Engine::Sat, &deadline)).map_err(Self::unfinished)?;
         let mut legend = Legend::default();
         legend.start = Some(grammar.name(grammar.start()).to_owned());
         for place in 0..sketch.slots.len() {
-            legend.token(Literal::TRUE, place, sketch.slot_text(place).into());
+            legend.token(Literal::TRUE, place, sketch.leaf(grammar, place));
         }
         for (node, expansion) in encoding.expansions() {
             let shape = match expansion.label.map(TreeStep::from_label) {

@@ -10,6 +10,7 @@ mod constraint_tests;
 mod counterexample;
 mod engines;
 mod formula;
+mod guide;
 mod legend;
 mod options;
 mod pattern;
@@ -25,13 +26,14 @@ pub use constraint::Constraint;
 pub use counterexample::{Ambiguity, Difference};
 pub(crate) use engines::{Effort, allowance, too_large};
 pub use formula::{Formula, Proof};
+pub(crate) use guide::Guide;
 pub use legend::Decoded;
 pub(crate) use legend::Legend;
 #[cfg(feature = "math")]
 pub(crate) use options::Ranker;
 pub(crate) use options::Sampling;
 pub use options::{Engine, Options};
-pub(crate) use sketch::{Holes, Sketch, hole_name};
+pub(crate) use sketch::{Holes, Sketch, Slot, SlotKind, hole_name};
 pub(crate) use strings::{Goal, StringQuery};
 
 use crate::{Grammar, Result, Tree};

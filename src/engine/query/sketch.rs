@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+
 use crate::engine::grammar::{Lexeme, Symbol, Visibility};
 use crate::engine::lattice::Lattice;
 use crate::{Error, Grammar, Result};
@@ -33,10 +35,19 @@ pub(crate) struct Slot {
     pub(crate) kind: SlotKind,
 }
 
+impl Slot {
+    /// The symbols that it is, as it stands.
+    pub(crate) fn symbols(&self) -> &[Symbol] {
+        if let SlotKind::Token(symbols) = &self.kind { symbols } else { &[] }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Sketch<'a> {
     pub(crate) text: &'a str,
     pub(crate) slots: Vec<Slot>,
+    /// The tokens of a long text that the query leaves out, though constraints count them.
+    pub(crate) omitted: Vec<Slot>,
 }
 
 impl<'a> Sketch<'a> {
@@ -58,11 +69,15 @@ impl<'a> Sketch<'a> {
             let Some(slot) = slot else { continue };
             lexemes.resume_at(slot.range.end);
             slots.push(slot);
-            if slots.len() > limit {
-                return Err(Error::too_large(format!("the input is over the limit of {limit} tokens")));
-            }
+            check_length(slots.len(), limit)?;
         }
-        Ok(Self { text, slots })
+        Ok(Self { text, slots, omitted: Vec::new() })
+    }
+
+    /// A text that some other lexer has cut.
+    pub(crate) fn of_slots(text: &'a str, slots: Vec<Slot>, omitted: Vec<Slot>) -> Result<Self> {
+        check_length(slots.len(), TOKEN_LIMIT)?;
+        Ok(Self { text, slots, omitted })
     }
 
     /// A string of terminals, whose names `text` holds with a space between them.
@@ -73,7 +88,7 @@ impl<'a> Sketch<'a> {
             start = range.end + 1;
             Slot { range, kind: SlotKind::Token(vec![terminal]) }
         };
-        Self { text, slots: terminals.iter().map(slot).collect() }
+        Self { text, slots: terminals.iter().map(slot).collect(), omitted: Vec::new() }
     }
 
     #[cfg(feature = "cli")]
@@ -85,6 +100,28 @@ impl<'a> Sketch<'a> {
         &self.text[self.slots[position].range.clone()]
     }
 
+    /// A slot as a leaf of a tree. A token without text, such as an indent, has its terminal's name.
+    pub(super) fn leaf(&self, grammar: &Grammar, position: usize) -> String {
+        match (self.slot_text(position), self.slots[position].symbols()) {
+            ("", &[terminal]) => grammar.name(terminal).to_owned(),
+            (text, _) => text.to_owned(),
+        }
+    }
+
+    /// The positions of some tokens, as the user counts them: with the omitted ones, and only those that have text.
+    pub(super) fn positions(&self, tokens: Range<usize>) -> Result<Range<usize>> {
+        let written = self.slots.iter().chain(&self.omitted).filter(|slot| !slot.range.is_empty());
+        let starts = written.map(|slot| slot.range.start).sorted().collect_vec();
+        if tokens.end > starts.len() {
+            return Err(Error::new(format!("the input has only {} tokens", starts.len())));
+        }
+        if tokens.is_empty() {
+            return Ok(0..0);
+        }
+        let first = self.slots.partition_point(|slot| slot.range.end <= starts[tokens.start]);
+        Ok(first..self.slots.partition_point(|slot| slot.range.start <= starts[tokens.end - 1]))
+    }
+
     /// The name of the slot, if it is a named hole.
     pub(super) fn name(&self, position: usize) -> Option<&'a str> {
         hole_name(self.slot_text(position)).filter(|_| self.slots[position].kind == SlotKind::Hole)
@@ -92,7 +129,7 @@ impl<'a> Sketch<'a> {
 
     /// The symbols that each slot is, as it stands.
     pub(super) fn readings(&self) -> impl Iterator<Item = &[Symbol]> {
-        self.slots.iter().map(|slot| if let SlotKind::Token(symbols) = &slot.kind { &symbols[..] } else { &[] })
+        self.slots.iter().map(Slot::symbols)
     }
 
     /// The lattice of the tokens as they stand, with room for `fillers`. Its holes cannot be crossed.
@@ -106,6 +143,13 @@ impl<'a> Sketch<'a> {
         }
         lattice
     }
+}
+
+fn check_length(tokens: usize, limit: usize) -> Result<()> {
+    if tokens > limit {
+        return Err(Error::too_large(format!("the input is over the limit of {limit} tokens")));
+    }
+    Ok(())
 }
 
 /// What holes and edits may put in.

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::constraint::{Demand, Need};
 use super::engines::{Drawn, Pool, Run, allowance};
 use super::sketch::{self, SlotKind};
-use super::{Answer, Answers, Engine, Holes, Options, Sampling, Sketch};
+use super::{Answer, Answers, Engine, Guide, Holes, Options, Sampling, Sketch};
 use crate::base::deadline::{Deadline, OutOfTime};
 use crate::engine::allowance::{Allowance, Stop};
 use crate::engine::forest::{Chart, Counts, Forest, Intersection, NodeId, Span, Walk, Word, determinise};
@@ -40,6 +40,7 @@ pub(crate) struct StringQuery<'a> {
     pub(super) deadline: Deadline,
     pub(super) demands: Vec<Demand>,
     pub(super) lattice: Lattice,
+    pub(super) guide: Option<&'a Guide>,
 }
 
 /// A filled tensor, and the distances at which it has answers.
@@ -50,15 +51,24 @@ pub(super) struct Search {
 
 impl<'a> StringQuery<'a> {
     pub(crate) fn new(grammar: &'a Grammar, input: &'a str, goal: Goal, options: &'a Options) -> Result<Self> {
+        Self::of_sketch(grammar, Sketch::new(grammar, input, Holes::Read)?, None, goal, options)
+    }
+
+    pub(crate) fn of_sketch(
+        grammar: &'a Grammar,
+        sketch: Sketch<'a>,
+        guide: Option<&'a Guide>,
+        goal: Goal,
+        options: &'a Options,
+    ) -> Result<Self> {
         let deadline = options.deadline();
-        let sketch = Sketch::new(grammar, input, Holes::Read)?;
         if let Some(radius) = options.radius.filter(|&radius| radius > MAX_BUDGET.into()) {
             return Err(Error::limit("the radius", radius, MAX_BUDGET.into()));
         }
         Tensor::check_size(grammar.normal_form(), sketch.slots.len(), (goal == Goal::Repair).into())?;
         let demands = Demand::all(grammar, &sketch, &options.constraints)?;
         let lattice = Lattice::new(0, 0);
-        Ok(Self { grammar, sketch, goal, options, deadline, demands: Vec::new(), lattice }.demanding(demands))
+        Ok(Self { grammar, sketch, goal, options, deadline, demands: Vec::new(), lattice, guide }.demanding(demands))
     }
 
     /// The same query with other demands.
@@ -87,12 +97,17 @@ impl<'a> StringQuery<'a> {
             Err(OutOfTime) => return Ok(Answers { timed_out: true, ..Answers::none(self.options.engine) }),
         };
         let mut pool = Pool::new(self.options, &self.deadline);
-        let outcome = match &self.options.sampling {
-            Some(sampling) => {
+        let guide = self.guide.filter(|_| self.options.engine != Engine::Lfsr);
+        let outcome = match (&self.options.sampling, guide) {
+            (None, Some(guide)) => {
+                pool.enough = guide.enough;
+                self.list_tiers(&search, guide, &mut pool)
+            }
+            (Some(sampling), _) => {
                 let weights = sampling.log_weights(self.grammar, "terminal", |name| self.grammar.terminal(name))?;
                 Run { engine: Engine::Forest, outcome: self.draw(&search, sampling, &weights, &mut pool) }
             }
-            None => pool.fill(|pool, engine| match engine {
+            (None, None) => pool.fill(|pool, engine| match engine {
                 Engine::Auto | Engine::Sat => self.solve(&search, allowance(engine, &self.deadline), pool),
                 Engine::Forest => self.walk(&search, pool),
                 Engine::Lfsr => self.shuffle(&search, pool),
@@ -162,19 +177,22 @@ impl<'a> StringQuery<'a> {
 
     fn solve(&self, search: &Search, allowance: Allowance<'_>, pool: &mut Pool<'_>) -> Result<(), Stop> {
         self.each_formula(search, allowance, |encoding| {
-            let found: Vec<_> = pool.words().filter_map(|word| encoding.blocking(word)).collect();
-            pool.solve(&encoding, &found, |_, _| {})?;
+            pool.solve_further(&encoding)?;
             Ok(pool.wants_level())
         })
     }
 
-    /// Visits a formula for each distance (for a completion, for each length) while `visit` asks for more.
+    /// Visits a formula for each distance (for a completion, for each length; with a guide, for each tier) while
+    /// `visit` asks for more.
     pub(super) fn each_formula(
         &self,
         search: &Search,
         allowance: Allowance<'_>,
         mut visit: impl FnMut(StringEncoding) -> Result<bool, Stop>,
     ) -> Result<(), Stop> {
+        if let Some(guide) = self.guide {
+            return self.each_tier(search, guide, |tier, root| visit(self.tier_formula(&tier, root)?));
+        }
         let mut intersection = Intersection::new(self.chart(search), allowance);
         for distance in search.distances.clone() {
             let root = intersection.root(distance)?;
@@ -203,16 +221,17 @@ impl<'a> StringQuery<'a> {
         walk_chart(Chart { grammar, lattice: &lattice, tensor: &tensor }, holes as Cost, pool)
     }
 
-    /// A forest of the strings within `distance`, in which each has one derivation if that is small enough.
+    /// The strings within `distance`.
     fn forest_to_sample(&self, search: &Search, distance: Cost) -> Result<(Forest, NodeId), Stop> {
         let mut intersection = Intersection::new(self.chart(search), allowance(Engine::Lfsr, &self.deadline));
         let root = intersection.root(distance)?;
-        match determinise(
-            intersection.forest(),
-            root,
-            Allowance { size: SAMPLER_AUTOMATON_LIMIT, deadline: &self.deadline },
-        ) {
-            Err(Stop::TooLarge) => Ok((intersection.forest().clone(), root)),
+        self.unambiguous(intersection.forest(), root)
+    }
+
+    /// The same strings, each with one derivation if that is small enough.
+    pub(super) fn unambiguous(&self, forest: &Forest, root: NodeId) -> Result<(Forest, NodeId), Stop> {
+        match determinise(forest, root, Allowance { size: SAMPLER_AUTOMATON_LIMIT, deadline: &self.deadline }) {
+            Err(Stop::TooLarge) => Ok((forest.clone(), root)),
             automaton => automaton,
         }
     }
@@ -292,12 +311,17 @@ impl<'a> StringQuery<'a> {
         let sketch = &self.sketch;
         let len = self.sketch.slots.len();
         let needs = self.demands.iter().map(|demand| &demand.need).chain(extra);
-        let fillers = sketch::fillers(self.grammar, self.options.stubs);
+        let fillers = match self.guide {
+            Some(guide) => guide.edit_fillers.clone(),
+            None => sketch::fillers(self.grammar, self.options.stubs),
+        };
+        let hole_fillers = self.guide.map_or(&fillers, |guide| &guide.hole_fillers);
         let mut lattice = sketch.lattice(self.grammar, &fillers);
         let is_named = |position: usize| sketch.name(position).is_some();
         let is_blank = |position: usize| sketch.slots[position].kind == SlotKind::Hole && !is_named(position);
         for position in (0..len).filter(|&position| is_blank(position) || is_named(position)) {
-            let allowed = fillers.iter().filter(|&&symbol| needs.clone().all(|need| need.allows(position, symbol)));
+            let allowed =
+                hole_fillers.iter().filter(|&&symbol| needs.clone().all(|need| need.allows(position, symbol)));
             for &symbol in allowed {
                 lattice.allow_read(position, symbol, fill_cost);
             }

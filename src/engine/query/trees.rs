@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::engines::{Drawn, Pool, Run, allowance};
-use super::{Answers, Engine, Options, Sketch};
+use super::{Answers, Engine, Options, Sketch, Slot, SlotKind};
 use crate::base::deadline::Deadline;
 use crate::base::stack::deeper;
 use crate::engine::allowance::{Allowance, Stop};
@@ -23,6 +23,16 @@ pub(super) const NODE_LIMIT: usize = 5_000_000;
 
 impl Grammar {
     pub(crate) fn parse_sketch(&self, sketch: &Sketch<'_>, options: &Options) -> Result<Answers<Tree>> {
+        self.parse_ranked(sketch, options, |_| 0.0)
+    }
+
+    /// The trees, by the `score` of their leftmost derivations, highest first, and then smallest first.
+    pub(crate) fn parse_ranked(
+        &self,
+        sketch: &Sketch<'_>,
+        options: &Options,
+        score: impl Fn(&Word) -> f64,
+    ) -> Result<Answers<Tree>> {
         let deadline = options.deadline();
         Tensor::check_size(self.normal_form(), sketch.slots.len(), 0)?;
         let lattice = sketch.lattice(self, &[]);
@@ -61,23 +71,25 @@ impl Grammar {
                 Engine::Auto | Engine::Sat => {
                     pool.solve(&TreeEncoding::new(&trees, allowance(engine, &deadline))?, &[], |_, _| {})
                 }
-                Engine::Forest => walk(&trees, pool),
+                Engine::Forest => pool.walk(&trees.forest, trees.root, Pool::wants_level),
                 Engine::Lfsr => pool.shuffle(&trees.forest, trees.root),
             }),
         };
-        let order = |trees: &mut Vec<Drawn<Tree>>| {
+        let order = |trees: &mut Vec<Drawn<(Tree, f64)>>| {
             if options.engine != Engine::Lfsr {
-                trees.sort_by_cached_key(|Drawn { value: tree, draws }| {
+                trees.sort_by_cached_key(|Drawn { value: (tree, _), .. }| {
                     let text = tree.to_string();
-                    (std::cmp::Reverse(*draws), text.matches('(').count(), text)
+                    (text.matches('(').count(), text)
                 });
+                trees.sort_by(|a, b| b.draws.cmp(&a.draws).then(b.value.1.total_cmp(&a.value.1)));
             }
             // Derivations that differ only in inlined rules are one tree.
             let mut seen = rustc_hash::FxHashSet::default();
-            trees.retain(|tree| seen.insert(tree.value.to_string()));
+            trees.retain(|tree| seen.insert(tree.value.0.to_string()));
         };
-        let mut answers =
-            pool.finish(outcome, |word| self.tree(word, self.start(), sketch, 0, Self::node_of), order)?;
+        let scored = |word: &Word| (self.tree(word, self.start(), sketch, 0, Self::node_of), score(word));
+        let (mut answers, scored) = pool.finish(outcome, scored, order)?.split();
+        answers.results = scored.into_iter().map(|(tree, _)| tree).collect();
         answers.exhaustive &= !trees.is_infinite;
         match count {
             Ok(count) => answers.count = count,
@@ -131,6 +143,14 @@ impl Grammar {
         enough_trees(chart, wanted, allowance(Engine::Forest, deadline))
     }
 
+    /// The smallest leftmost derivation of a string of symbols, if it has one.
+    pub(crate) fn derivation(&self, symbols: &[Symbol], deadline: &Deadline) -> Result<Option<Word>, Stop> {
+        Tensor::check_size(self.normal_form(), symbols.len(), 0)?;
+        let slots = symbols.iter().map(|&symbol| Slot { range: 0..0, kind: SlotKind::Token(vec![symbol]) });
+        let sketch = Sketch::of_slots("", slots.collect(), Vec::new())?;
+        self.tree_forest(&sketch, 1, deadline)?.map_or(Ok(None), |trees| smallest(&trees, deadline))
+    }
+
     /// The two smallest trees of an ambiguous sketch. If they differ only in inlined rules, those are shown.
     pub(super) fn two_trees(&self, sketch: &Sketch<'_>, deadline: &Deadline) -> Result<[Tree; 2], Stop> {
         const CHECKED: &str = "the parser finds the derivations that the solver found";
@@ -163,7 +183,7 @@ impl Grammar {
     /// The tree of a leftmost derivation from `root`, whose first token is slot `first` of the sketch.
     fn tree(&self, derivation: &Word, root: Symbol, sketch: &Sketch<'_>, first: usize, node_of: NodeOf) -> Tree {
         let mut steps = derivation.iter().map(|&label| TreeStep::from_label(label));
-        let mut tokens = (first..).map(|position| Tree::token(sketch.slot_text(position)));
+        let mut tokens = (first..).map(|position| Tree::token(sketch.leaf(self, position)));
         let mut trees = Vec::new();
         self.grow(&mut steps, &mut tokens, &mut trees, node_of);
         rooted(self.name(root), trees)
@@ -257,15 +277,10 @@ fn check_tree_size(trees: &TreeForest) -> Result<(), Stop> {
     }
 }
 
-fn walk(trees: &TreeForest, pool: &mut Pool<'_>) -> Result<(), Stop> {
+fn smallest(trees: &TreeForest, deadline: &Deadline) -> Result<Option<Word>, Stop> {
     let graph = BySize::new(&trees.forest);
-    let mut walk = Walk::new(&graph, trees.root, graph.shortest(trees.root), u32::MAX, pool.deadline);
-    while pool.wants_level()
-        && let Some(found) = walk.next()?
-    {
-        pool.add(walk.word(found));
-    }
-    Ok(())
+    let mut walk = Walk::new(&graph, trees.root, graph.shortest(trees.root), u32::MAX, deadline);
+    Ok(walk.next()?.map(|found| walk.word(found)))
 }
 
 /// Takes the longest span that a nonterminal derives, then does the same on each side of it.
@@ -292,11 +307,9 @@ fn longest_phrases(chart: Chart<'_>, sketch: &Sketch<'_>, deadline: &Deadline) -
                 continue;
             };
             check_tree_size(&trees)?;
-            let graph = BySize::new(&trees.forest);
-            let mut walk = Walk::new(&graph, trees.root, graph.shortest(trees.root), u32::MAX, deadline);
-            let smallest =
-                walk.next()?.map(|found| grammar.tree(&walk.word(found), symbol, sketch, start, Grammar::node_of));
-            phrases.extend(smallest.map(|tree| (start..start + len, tree)));
+            let tree =
+                smallest(&trees, deadline)?.map(|word| grammar.tree(&word, symbol, sketch, start, Grammar::node_of));
+            phrases.extend(tree.map(|tree| (start..start + len, tree)));
             taken[start..start + len].fill(true);
         }
     }

@@ -71,6 +71,12 @@ impl<'g> Recogniser<'g> {
         self.states.intern(items)
     }
 
+    /// The state that goes on as either of two does.
+    pub(crate) fn either(&mut self, first: State, second: State) -> State {
+        let items = [self.states.items_of(first), self.states.items_of(second)].concat();
+        self.states.intern(items)
+    }
+
     pub(crate) fn is_accepting(&self, state: State) -> bool {
         self.states.items_of(state).iter().take(OWN_DOTS).any(|item| matches!(self.rules.dot(item.dot), Dot::Accept))
     }

@@ -21,28 +21,29 @@ struct Phrase {
     len: usize,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) enum Derivations {
+    AtLeastOne,
+    AtLeastTwo,
+}
+
 /// `readings` lists, for each label, the grammar's symbols that it can be.
 impl StringEncoding {
-    /// Whether the string is in the grammar's language.
-    pub(crate) fn is_in(
+    /// Whether the string has so many derivations in the grammar.
+    pub(crate) fn is_derived(
         &mut self,
+        times: Derivations,
         grammar: &Grammar,
         readings: &[Vec<Symbol>],
         allowance: Allowance<'_>,
     ) -> Result<Literal, Stop> {
-        let wholes = self.wholes(grammar);
-        self.circuit(grammar, readings, allowance)?.any(wholes, MembershipCircuit::derives)
-    }
-
-    /// Whether the string has two derivations.
-    pub(crate) fn is_ambiguous_in(
-        &mut self,
-        grammar: &Grammar,
-        readings: &[Vec<Symbol>],
-        allowance: Allowance<'_>,
-    ) -> Result<Literal, Stop> {
-        let wholes = self.wholes(grammar);
-        self.circuit(grammar, readings, allowance)?.any(wholes, MembershipCircuit::derives_twice)
+        let whole = |len: u32| Phrase { symbol: grammar.start(), start: 0, len: len as usize };
+        let wholes = self.lengths.iter().map(|(&len, &chosen)| (chosen, whole(len))).collect();
+        let question = match times {
+            Derivations::AtLeastOne => MembershipCircuit::derives,
+            Derivations::AtLeastTwo => MembershipCircuit::derives_twice,
+        };
+        self.circuit(grammar, readings, allowance)?.any(wholes, question)
     }
 
     /// Whether some symbol derives a prefix in two ways that part at the top, such that the symbol's shortest
@@ -61,12 +62,6 @@ impl StringEncoding {
             }
         }
         self.circuit(grammar, readings, allowance)?.any(prefixes, MembershipCircuit::forks)
-    }
-
-    /// The start symbol across the whole string, for each length.
-    fn wholes(&self, grammar: &Grammar) -> Vec<(Literal, Phrase)> {
-        let whole = |len: u32| Phrase { symbol: grammar.start(), start: 0, len: len as usize };
-        self.lengths.iter().map(|(&len, &chosen)| (chosen, whole(len))).collect()
     }
 
     fn circuit<'a>(

@@ -13,6 +13,7 @@ mod trees;
 pub(crate) use cnf::{Cnf, Literal};
 pub use conflict::Conflict;
 pub(crate) use dimacs::Dimacs;
+pub(crate) use membership::Derivations;
 pub use solver::SolverKind;
 pub(crate) use solver::{Model, Solver, refute};
 pub(crate) use strings::{Choice, Lengths, StringEncoding};

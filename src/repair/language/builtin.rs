@@ -5,6 +5,7 @@ use std::sync::{Arc, LazyLock, OnceLock};
 use itertools::Itertools;
 
 use super::{Language, Manifest};
+use crate::engine::pcfg::StoredPcfg;
 use crate::repair::model::RepairModel;
 use crate::{Error, Grammar, Result};
 
@@ -12,6 +13,7 @@ struct Files {
     manifest: &'static str,
     grammar: Option<&'static str>,
     model: Option<&'static [u8]>,
+    pcfg: Option<&'static [u8]>,
 }
 
 const FILES: &[Files] = include!(concat!(env!("OUT_DIR"), "/languages.rs"));
@@ -40,7 +42,7 @@ impl Builtin {
     fn load(&self) -> Result<Language> {
         let grammar = self.files.grammar.map(Grammar::from_lark).transpose()?;
         let language = Language::from_manifest(self.files.manifest, grammar)?;
-        language.with_embedded_model(self.files.model)
+        language.with_embedded_models(self.files)
     }
 }
 
@@ -61,11 +63,14 @@ impl Language {
             Some(own) => own,
             None => Grammar::from_lark(base.grammar.ok_or_else(missing)?)?,
         };
-        Self::new(Manifest::on_base(text, base.manifest)?, grammar)?.with_embedded_model(base.model)
+        Self::new(Manifest::on_base(text, base.manifest)?, grammar)?.with_embedded_models(base)
     }
 
-    fn with_embedded_model(mut self, file: Option<&'static [u8]>) -> Result<Self> {
-        if let Some(file) = file {
+    fn with_embedded_models(mut self, files: &Files) -> Result<Self> {
+        if let Some(file) = files.pcfg {
+            self.pcfg = Some(Arc::new(StoredPcfg::embedded(file)));
+        }
+        if let Some(file) = files.model {
             self.model = Some(Arc::new(RepairModel::embedded(file, self.grammar(), self.title())?));
         }
         Ok(self)

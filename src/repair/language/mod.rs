@@ -13,6 +13,7 @@ mod version;
 use std::sync::Arc;
 
 use crate::engine::grammar::Symbol;
+use crate::engine::pcfg::StoredPcfg;
 use crate::repair::model::RepairModel;
 use crate::repair::source::brackets::Role;
 use crate::repair::source::json::JsonLexer;
@@ -50,6 +51,7 @@ pub struct Language {
     pub(crate) habits: Vec<Habit>,
     pub(crate) dialects: Arc<Dialects>,
     pub(crate) model: Option<Arc<RepairModel>>,
+    pub(crate) pcfg: Option<Arc<StoredPcfg>>,
     /// The version that texts must keep to, if that is not the newest.
     pub(crate) version: Option<String>,
 }
@@ -83,6 +85,7 @@ impl Language {
             habits: manifest.habits.iter().map(Habit::new).collect::<Result<_>>()?,
             dialects: Arc::new(Dialects::new(&manifest, grammar.clone())?),
             model: None,
+            pcfg: None,
             version: None,
             manifest,
             grammar,

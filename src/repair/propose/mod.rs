@@ -4,7 +4,7 @@
 mod baselines;
 pub(super) mod habits;
 mod names;
-mod render;
+pub(super) mod render;
 mod search;
 mod slips;
 mod window_grammar;

@@ -13,7 +13,7 @@ use crate::{Edit, Language};
 
 const BREAKS: [char; 2] = ['\n', '\r'];
 
-pub(super) fn render(language: &Language, text: &str, tokens: &[Token], script: &[Op]) -> Vec<Edit> {
+pub(in crate::repair) fn render(language: &Language, text: &str, tokens: &[Token], script: &[Op]) -> Vec<Edit> {
     let mut writer = Writer::new(language, text);
     let mut ops = script.iter().peekable();
     for at in 0..=tokens.len() {

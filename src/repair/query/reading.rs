@@ -1,0 +1,154 @@
+//! Real text as a row of tokens, holes and stubs.
+//!
+//! A lexer knows nothing of holes. So whatever looks like one is masked by a token of one character and some spaces,
+//! which keeps every offset, and it is a hole if the lexer then cuts a token there: not in a string or a comment.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use crate::Language;
+use crate::engine::grammar::Symbol;
+use crate::engine::query::{Slot, SlotKind, hole_name};
+use crate::repair::source::lexer::{Ending, FOREIGN, Scan, Token};
+
+/// A mask starts with the first of these that is a token of the language.
+const STAND_INS: [&str; 3] = ["_", "x", "0"];
+
+/// What to read as more than text.
+#[derive(Clone, Copy)]
+pub(super) enum Marks<'a> {
+    None,
+    Stubs,
+    /// Stubs, named holes, and this spelling of a hole without a name.
+    All {
+        blank: &'a str,
+    },
+}
+
+/// One way to cut a text.
+#[derive(Clone)]
+pub(super) struct Reading {
+    /// A hole or a stub has the kind of its mask.
+    pub(super) tokens: Vec<Token>,
+    /// One for each token.
+    pub(super) slots: Vec<Slot>,
+    /// Where the lexer first finds fault with the text.
+    pub(super) flaw: Option<usize>,
+}
+
+impl Reading {
+    pub(super) fn is_hole(&self, position: usize) -> bool {
+        self.slots[position].kind == SlotKind::Hole
+    }
+
+    pub(super) fn holes(&self) -> impl Iterator<Item = usize> {
+        (0..self.slots.len()).filter(|&position| self.is_hole(position))
+    }
+}
+
+pub(super) struct Masked {
+    pub(super) text: String,
+    marks: Vec<Slot>,
+}
+
+fn is_in_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+/// The token that a word is, if it is one.
+pub(super) fn kind_of(language: &Language, word: &str) -> Option<Symbol> {
+    let scan = language.lexer.scan(word, Ending::Closed);
+    let token = scan.tokens.iter().filter(|token| !token.is_layout()).exactly_one().ok()?;
+    (token.range() == (0..word.len()) && token.kind != FOREIGN && scan.flaws.is_empty()).then_some(token.kind)
+}
+
+/// What looks like a hole or a stub at `start`. It does not touch a word, so `a<b>c` and `a?b:c` are as they were.
+fn mark_at(language: &Language, text: &str, start: usize, marks: Marks<'_>) -> Option<Slot> {
+    let rest = &text[start..];
+    let name = || rest[1..].split(|character| !is_in_word(character)).next().unwrap_or("");
+    let (length, kind) = match marks {
+        Marks::None => return None,
+        Marks::All { blank } if rest.starts_with(blank) => (blank.len(), SlotKind::Hole),
+        Marks::All { .. } if rest.starts_with('?') && name().starts_with(char::is_alphabetic) => {
+            (hole_name(&rest[..=name().len()])?.len() + 1, SlotKind::Hole)
+        }
+        _ if rest.starts_with('<') && rest[1 + name().len()..].starts_with('>') => {
+            (name().len() + 2, SlotKind::Token(vec![language.grammar().nonterminal(name())?]))
+        }
+        _ => return None,
+    };
+    let touches_word = text[..start].ends_with(is_in_word) || rest[length..].starts_with(is_in_word);
+    (!touches_word).then_some(Slot { range: start..start + length, kind })
+}
+
+impl Masked {
+    pub(super) fn new(language: &Language, text: &str, marks: Marks<'_>) -> Self {
+        let mut found: Vec<Slot> = Vec::new();
+        for (start, _) in text.char_indices() {
+            if found.last().is_none_or(|last| last.range.end <= start) {
+                found.extend(mark_at(language, text, start, marks));
+            }
+        }
+        if found.is_empty() {
+            return Self { text: text.to_owned(), marks: found };
+        }
+        let stand_in = STAND_INS.into_iter().find(|word| kind_of(language, word).is_some()).unwrap_or(STAND_INS[0]);
+        let masking = |marks: &[Slot]| {
+            let mut masked = text.to_owned();
+            for Slot { range, .. } in marks {
+                masked.replace_range(range.clone(), &format!("{stand_in}{}", " ".repeat(range.len() - 1)));
+            }
+            masked
+        };
+        let tokens = language.lexer.scan(&masking(&found), Ending::Closed).tokens;
+        found.retain(|mark| {
+            let at = tokens.partition_point(|token| token.end() <= mark.range.start);
+            tokens.get(at).is_some_and(|token| token.start() == mark.range.start && token.end() <= mark.range.end)
+        });
+        Self { text: masking(&found), marks: found }
+    }
+
+    pub(super) fn has_holes(&self) -> bool {
+        self.marks.iter().any(|mark| mark.kind == SlotKind::Hole)
+    }
+
+    /// The reading by the language's own rules.
+    pub(super) fn plain_reading(&self, language: &Language) -> Reading {
+        let mut scan = language.lexer.scan(&self.text, Ending::Closed);
+        scan.flaws.extend(language.lexer.whole_text_flaws(&self.text, &scan.tokens));
+        self.reading(&scan)
+    }
+
+    /// The ways in which it may have been meant to be cut. A hole may be a bracket, which can join or part lines.
+    pub(super) fn readings(&self, language: &Language) -> Vec<Reading> {
+        language.lexer.readings(&self.text, Ending::Closed).iter().map(|scan| self.reading(scan)).collect()
+    }
+
+    fn reading(&self, scan: &Scan) -> Reading {
+        let flaw = scan.flaws.iter().map(|flaw| flaw.start).chain(scan.refusal.map(|(offset, _)| offset)).min();
+        let mut reading = Reading { tokens: Vec::new(), slots: Vec::new(), flaw };
+        let mut marks = self.marks.iter().peekable();
+        let mut last_mark: Range<usize> = 0..0;
+        for token in &scan.tokens {
+            while marks.next_if(|mark| mark.range.start < token.start()).is_some() {}
+            let slot = match marks.next_if(|mark| !token.is_layout() && mark.range.start == token.start()) {
+                Some(mark) => {
+                    last_mark = mark.range.clone();
+                    mark.clone()
+                }
+                // In a language without white space, a mask's spaces are tokens.
+                None if !token.is_layout() && last_mark.contains(&token.start()) => continue,
+                None => {
+                    let rivals = scan.rivals.get(&token.start()).into_iter().flatten().copied();
+                    let kinds = (token.kind != FOREIGN).then_some(token.kind).into_iter().chain(rivals).collect();
+                    let start = token.start().max(last_mark.end);
+                    Slot { range: start..token.end().max(start), kind: SlotKind::Token(kinds) }
+                }
+            };
+            reading.tokens.push(Token::new(token.kind, slot.range.clone()));
+            reading.slots.push(slot);
+        }
+        reading
+    }
+}
