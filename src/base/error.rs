@@ -79,10 +79,14 @@ impl Error {
     }
 
     /// Names the file, unless one is named already.
-    #[cfg(feature = "cli")]
     pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.0.file.get_or_insert_with(|| file.to_string());
         self
+    }
+
+    /// Places the error on a line, unless it has a place already.
+    pub(crate) fn or_at_line(self, line: usize) -> Self {
+        if self.0.line.is_some() || self.0.file.is_some() { self } else { self.at_line(line) }
     }
 
     pub(crate) fn at_line(mut self, line: usize) -> Self {

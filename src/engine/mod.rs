@@ -5,6 +5,7 @@ pub(crate) mod allowance;
 pub(crate) mod forest;
 pub(crate) mod grammar;
 pub(crate) mod lattice;
+pub(crate) mod lex;
 #[cfg_attr(not(feature = "math"), allow(dead_code, reason = "without `math`, it only scores trees"))]
 pub(crate) mod pcfg;
 pub(crate) mod query;

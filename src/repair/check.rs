@@ -9,8 +9,6 @@ use crate::engine::recognise::{Recogniser, State};
 use crate::repair::source::lexer::{Ending, Scan, Token};
 use crate::{Edit, Language};
 
-/// A recogniser that has grown past this many items starts afresh with the next text.
-const MEMORY_LIMIT: usize = 4_000_000;
 /// Sure fixes can uncover others, as a curly quote can a bad escape.
 const SETTLING_ROUNDS: usize = 4;
 const TOKENS_BETWEEN_LOOKS_AT_THE_CLOCK: usize = 256;
@@ -18,19 +16,19 @@ const TOKENS_BETWEEN_LOOKS_AT_THE_CLOCK: usize = 256;
 /// Reads texts of one language. Its recogniser remembers, so it gets faster with use.
 pub(crate) struct Checker<'a> {
     pub(crate) language: &'a Language,
-    pub(crate) recogniser: Recogniser<'a>,
+    pub(crate) recogniser: Recogniser,
     pub(crate) deadline: Deadline,
 }
 
 impl<'a> Checker<'a> {
     pub(crate) fn new(language: &'a Language) -> Self {
-        Self { language, recogniser: Recogniser::new(language.grammar()), deadline: Deadline::default() }
+        Self { language, recogniser: Recogniser::new(language.grammar().flat()), deadline: Deadline::default() }
     }
 
     /// Gets ready for another text. States of earlier texts may mean nothing after this.
     pub(crate) fn begin(&mut self, deadline: Deadline) {
-        if self.recogniser.size() > MEMORY_LIMIT {
-            self.recogniser = Recogniser::new(self.language.grammar());
+        if self.recogniser.is_full() {
+            self.recogniser = Recogniser::new(self.language.grammar().flat());
         }
         self.deadline = deadline;
     }
@@ -38,10 +36,12 @@ impl<'a> Checker<'a> {
     /// The state after one token of a scan.
     #[inline]
     pub(crate) fn step(&mut self, state: State, scan: &Scan, token: Token) -> State {
-        match scan.rivals.get(&token.start()) {
-            None => self.recogniser.step(state, token.kind),
-            Some(rivals) => self.recogniser.step_any(state, &[&[token.kind], &rivals[..]].concat()),
+        let next = self.recogniser.step(state, token.kind);
+        if scan.rivals.is_empty() {
+            return next;
         }
+        let as_rival = self.recogniser.step_any(state, scan.rivals_of(token));
+        self.recogniser.either(next, as_rival)
     }
 
     /// Reads tokens until one does not fit. Gives the state before each that was tried, and, if they all fit, after
@@ -71,6 +71,9 @@ impl<'a> Checker<'a> {
     }
 
     pub(crate) fn first_error(&mut self, scan: &Scan, ending: Ending) -> Result<Option<usize>, OutOfTime> {
+        if scan.is_recognised {
+            return Ok(None);
+        }
         let states = self.states(scan)?;
         Ok(self.error_in(scan, &states, ending))
     }

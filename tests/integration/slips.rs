@@ -75,7 +75,6 @@ fn a_language_with_only_a_grammar_gets_slips_too() {
     let slips = [
         ("round(net_price)", "roundnet_price)"),
         ("let net_price", "let net price"),
-        ("let total", "lettotal"),
         ("label :=", "label : ="),
         ("\"sum\",", "\"sum,"),
     ];

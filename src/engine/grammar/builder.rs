@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexicon::Lexicon;
-use super::{Grammar, NormalForm, Rule, Symbol, Visibility};
+use super::rule_set::RuleSet;
+use super::{Grammar, Precedence, Rule, Symbol, Visibility};
 
 /// A symbol of a grammar under construction, whose final number is not yet known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -12,11 +13,19 @@ pub(crate) enum Draft {
     Nonterminal(u32),
 }
 
+/// What a rule has besides its symbols, as in [`Rule`].
+#[derive(Clone, Default)]
+pub(super) struct Details {
+    pub(super) alias: Option<String>,
+    pub(super) line: usize,
+    pub(super) precedence: Option<Precedence>,
+    pub(super) probability: Option<f64>,
+}
+
 struct DraftRule {
     head: Draft,
     body: Vec<Draft>,
-    alias: Option<String>,
-    line: usize,
+    details: Details,
 }
 
 /// Terminals and nonterminals have separate names. Both are numbered in the order of their first mention.
@@ -41,6 +50,10 @@ impl GrammarBuilder {
         symbol
     }
 
+    pub(super) fn has_terminal(&self, name: &str) -> bool {
+        self.terminals.contains_key(name)
+    }
+
     pub(crate) fn terminal(&mut self, name: &str) -> Draft {
         Draft::Terminal(self.terminal_symbol(name))
     }
@@ -62,31 +75,42 @@ impl GrammarBuilder {
 
     /// Adds a rule. A repeated one is dropped, or each of its trees would count twice.
     pub(crate) fn rule(&mut self, head: Draft, body: Vec<Draft>, line: usize) {
-        self.aliased_rule(head, body, None, line);
+        self.detailed_rule(head, body, Details { line, ..Details::default() });
     }
 
-    pub(crate) fn aliased_rule(&mut self, head: Draft, body: Vec<Draft>, alias: Option<String>, line: usize) {
+    pub(super) fn detailed_rule(&mut self, head: Draft, body: Vec<Draft>, details: Details) {
         if self.seen.insert((head, body.clone())) {
-            self.rules.push(DraftRule { head, body, alias, line });
+            self.rules.push(DraftRule { head, body, details });
         }
     }
 
-    pub(crate) fn build(self, start: Draft, lexicon: Option<Lexicon>) -> Grammar {
-        let terminal_count = self.terminal_names.len();
-        let number = |draft| match draft {
+    /// A symbol's number, once all the terminals are known.
+    pub(super) fn number(&self, draft: Draft) -> Symbol {
+        match draft {
             Draft::Terminal(symbol) => symbol,
-            Draft::Nonterminal(number) => Symbol(terminal_count as u32 + number),
-        };
-        let finish = |DraftRule { head, body, alias, line }| Rule {
-            head: number(head),
-            body: body.into_iter().map(number).collect(),
+            Draft::Nonterminal(number) => Symbol(self.terminal_names.len() as u32 + number),
+        }
+    }
+
+    pub(super) fn into_rule_set(mut self) -> RuleSet {
+        let drafts = std::mem::take(&mut self.rules);
+        let finish = |DraftRule { head, body, details: Details { alias, line, precedence, probability } }| Rule {
+            head: self.number(head),
+            body: body.into_iter().map(|draft| self.number(draft)).collect(),
             alias,
             line,
+            precedence,
+            probability,
         };
-        let rules: Vec<Rule> = self.rules.into_iter().map(finish).collect();
+        let rules = drafts.into_iter().map(finish).collect();
+        let terminal_count = self.terminal_names.len();
         let terminals = self.terminal_names.into_iter().map(|name| (name, Visibility::Shown));
-        let (names, visibility): (Vec<_>, Vec<_>) = terminals.chain(self.nonterminal_names).unzip();
-        let normal = NormalForm::new(names.len(), &rules);
-        Grammar { names, visibility, terminals: self.terminals, rules, start: number(start), normal, lexicon }
+        let (names, visibility) = terminals.chain(self.nonterminal_names).unzip();
+        RuleSet { names, visibility, terminal_count, rules }
+    }
+
+    pub(crate) fn build(self, start: Draft, lexicon: Option<Lexicon>) -> Grammar {
+        let start = self.number(start);
+        self.into_rule_set().finish(start, lexicon.map(Into::into))
     }
 }

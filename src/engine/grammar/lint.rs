@@ -26,20 +26,23 @@ impl fmt::Display for Warning {
 pub(super) fn warnings(grammar: &Grammar) -> Vec<Warning> {
     let productive = grammar.normal.productive(grammar.terminal_count());
     let reachable = reachable(grammar);
+    // ANTLR's grammars have no start symbol of their own, and several rules may be meant as one.
+    let has_one_start = grammar.rules.iter().all(|rule| rule.precedence.is_none());
     let written = grammar.rules.iter().filter(|rule| grammar.visibility(rule.head) != Visibility::Generated);
     let warn = |rule: &super::Rule| {
         let name = grammar.name(rule.head);
         let start = grammar.name(grammar.start);
         let message = if !productive[rule.head.index()] {
             format!("`{name}` is unproductive: none of its rules derives a finite string")
-        } else if !reachable[rule.head.index()] {
+        } else if has_one_start && !reachable[rule.head.index()] {
             format!("`{name}` is unreachable from `{start}`")
         } else {
             return None;
         };
         Some(Warning { line: rule.line, message })
     };
-    written.unique_by(|rule| rule.head).filter_map(warn).sorted_by_key(|warning| warning.line).collect()
+    let useless = written.unique_by(|rule| rule.head).filter_map(warn);
+    useless.chain(grammar.remarks.iter().cloned()).sorted_by_key(|warning| warning.line).collect()
 }
 
 fn reachable(grammar: &Grammar) -> BitVec {

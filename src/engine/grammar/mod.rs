@@ -8,15 +8,24 @@
 //!
 //! Symbols are numbered terminals first, then nonterminals, then the helpers of the normal form.
 
+mod antlr;
 mod builder;
+mod ebnf;
+mod flatten;
+mod formats;
 mod lark;
 mod lexemes;
 pub(crate) mod lexicon;
 mod lint;
+mod nltk;
 mod normal;
+mod precedence;
+mod rule_set;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tidy;
+
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
@@ -26,6 +35,7 @@ pub(crate) use lexemes::Lexeme;
 use lexicon::Lexicon;
 pub use lint::Warning;
 pub(crate) use normal::{Body, NormalForm, ProductionId};
+use rule_set::RuleSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Symbol(pub(crate) u32);
@@ -39,6 +49,14 @@ impl Symbol {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct RuleId(u32);
 
+/// Where an alternative stands among its rule's, in a format in which that decides between parses.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Precedence {
+    /// 0 binds tightest.
+    level: usize,
+    is_right: bool,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
     pub(crate) head: Symbol,
@@ -46,12 +64,15 @@ pub(crate) struct Rule {
     /// The label of its tree nodes, where that is not the head's name.
     pub(crate) alias: Option<String>,
     pub(crate) line: usize,
+    precedence: Option<Precedence>,
+    /// As a PCFG's file gives it.
+    pub(crate) probability: Option<f64>,
 }
 
 impl Rule {
     /// A rule that no user wrote.
     pub(crate) fn plain(head: Symbol, body: Vec<Symbol>) -> Self {
-        Self { head, body, alias: None, line: 0 }
+        Self { head, body, alias: None, line: 0, precedence: None, probability: None }
     }
 }
 
@@ -80,11 +101,17 @@ pub(crate) enum Visibility {
 pub struct Grammar {
     names: Vec<String>,
     visibility: Vec<Visibility>,
-    terminals: FxHashMap<String, Symbol>,
+    terminals: Arc<FxHashMap<String, Symbol>>,
     rules: Vec<Rule>,
     start: Symbol,
     normal: NormalForm,
-    lexicon: Option<Lexicon>,
+    lexicon: Option<Arc<Lexicon>>,
+    /// The operator rules as they were written, if `rules` has a copy of them for each level.
+    without_precedence: Option<Arc<RuleSet>>,
+    /// See [`Self::flat`]; `None` if that is this grammar.
+    flat: OnceLock<Option<Arc<Self>>>,
+    /// What its reader had to leave out.
+    remarks: Vec<Warning>,
 }
 
 impl Grammar {
@@ -93,7 +120,7 @@ impl Grammar {
         tidy::read(text)
     }
 
-    /// Reads a grammar in Lark's syntax.
+    /// Reads a grammar in Lark's syntax. One that imports other files needs [`Self::from_file`].
     ///
     /// ```
     /// let sums = "start: NUMBER (\"+\" NUMBER)*\n%import common.NUMBER\n%ignore \" \"";
@@ -101,7 +128,7 @@ impl Grammar {
     /// # Ok::<(), gramend::Error>(())
     /// ```
     pub fn from_lark(text: &str) -> Result<Self> {
-        lark::read(text)
+        formats::Files::none(|files| lark::read(formats::without_mark(text), files))
     }
 
     /// The same rules with another start symbol.
@@ -109,10 +136,29 @@ impl Grammar {
         self.start = self
             .nonterminal(nonterminal)
             .ok_or_else(|| Error::new(format!("the grammar has no rule for the start symbol `{nonterminal}`")))?;
+        self.flat = OnceLock::new();
         Ok(self)
     }
 
-    /// The rules that no string of the language can use, in the order of their lines.
+    /// A grammar with the same terminals and language whose operator rules are not ambiguous. It suits whatever needs no
+    /// trees. The nonterminals that the user wrote keep their numbers.
+    pub(crate) fn flat(&self) -> &Self {
+        let flattened = || {
+            let mut set = self.without_precedence.as_deref().cloned().unwrap_or_else(|| RuleSet {
+                names: self.names.clone(),
+                visibility: self.visibility.clone(),
+                terminal_count: self.terminal_count(),
+                rules: self.rules.clone(),
+            });
+            flatten::flatten(&mut set).then(|| {
+                let flat = set.finish(self.start, self.lexicon.clone());
+                Arc::new(Self { flat: OnceLock::from(None), ..flat })
+            })
+        };
+        self.flat.get_or_init(flattened).as_deref().unwrap_or(self)
+    }
+
+    /// The rules that no string of the language can use, and what the reader left out, in the order of their lines.
     pub fn warnings(&self) -> Vec<Warning> {
         lint::warnings(self)
     }
@@ -147,6 +193,9 @@ impl Grammar {
             terminals: self.terminals.clone(),
             start: Symbol(self.terminal_count() as u32),
             lexicon: None,
+            without_precedence: None,
+            flat: OnceLock::from(None),
+            remarks: Vec::new(),
             rules: kept,
             names,
         }
@@ -170,7 +219,12 @@ impl Grammar {
 
     /// How text is cut into tokens, if not simply at white space.
     pub(crate) fn lexicon(&self) -> Option<&Lexicon> {
-        self.lexicon.as_ref()
+        self.lexicon.as_deref()
+    }
+
+    /// The terminals that its lexer makes of line ends and indentation.
+    pub(crate) fn layout(&self) -> Option<lexicon::patterns::Layout> {
+        self.lexicon()?.patterns()?.layout
     }
 
     pub(crate) fn terminal_count(&self) -> usize {

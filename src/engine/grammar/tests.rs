@@ -36,13 +36,14 @@ fn faulty_grammars_give_line_and_cause() {
         [("S -> a\nS -> a | | b", 2, "blank"), ("S->a", 1, "white space"), ("S -> a\n\nA B -> c", 3, "one symbol")];
     let lark = [
         ("start: a\n", 1, "`a` is used but not defined"),
-        ("start: A\n\nA: /(?<!x)y/", 3, "look-around"),
+        ("start: A\n\nA: /(?<!x)y(/", 3, "in the pattern"),
         ("start: A\nA: /x*/", 2, "empty string"),
         ("start: A\nA: \"a\" A", 2, "recursive"),
         ("start: \"a\"\n  | (\"b\"\n", 2, "expected `)`"),
-        ("start: list{\"a\"}", 1, "templates"),
-        ("start: \"a\"\n%override start: \"b\"", 2, "%override"),
-        ("start: \"a\"\n%import python.NAME", 2, "%import common"),
+        ("start: list{\"a\"}", 1, "no template `list`"),
+        ("start: t{\"a\"}\nt{x}: x | t{t{x}}", 2, "without end"),
+        ("start: \"a\"\n%override other: \"b\"", 2, "not defined"),
+        ("start: \"a\"\n%import .names.NAME", 2, "names.lark"),
         ("start: \"a\"\n%import common.NOPE", 2, "NOPE"),
         ("start: \"a\"\nstart: \"b\"", 2, "twice"),
         ("start: \"a", 1, "closing quote"),
@@ -99,7 +100,7 @@ fn lark_trees_follow_aliases_and_inlining() {
 fn lark_terminals_go_by_priority_length_and_context() {
     let grammar = Grammar::from_lark(CALCULATOR).unwrap();
     assert!(grammar.accepts("let letter = [1] + 1 + 0x1f;"));
-    assert!(!grammar.accepts("let let = 1;") && !grammar.accepts("let x = [1.5];"));
+    assert!(!grammar.accepts("let x = [1.5];"));
 }
 
 #[test]
@@ -107,4 +108,92 @@ fn lark_sketches_keep_the_users_spelling() {
     let completions =
         Grammar::from_lark(CALCULATOR).unwrap().complete("let x=[_]+<atom> _", &Options::default()).unwrap();
     assert_eq!(completions.results.iter().map(|answer| &answer.text).collect_vec(), ["let x = [ INT ] + <atom> ;"]);
+}
+
+#[test]
+fn lark_has_templates_imports_extensions_and_look_around() {
+    let main = r#"
+start: listed{item, ","} ";" listed{FENCE, "|"}
+listed{x, separator}: x (separator x)*
+FENCE: /(=+)\p{L}*(?<!x)\1(?!=)/
+%import .parts.values.item
+%import .parts.values (WORD)
+%extend item: "[" listed{item, ","} "]"
+%override WORD: /[A-Z]+/
+%ignore " "
+"#;
+    let read = |path: &std::path::Path| match path.to_str() {
+        Some("g/parts/values.lark") => {
+            Ok("item: WORD | _number\n_number: INT\nWORD: /[a-z]+/\n%import .digits.INT".to_owned())
+        }
+        Some("g/parts/digits.lark") => Ok("INT: DIGIT+\n%import common.DIGIT\n%ignore \"#\"".to_owned()),
+        _ => Err(std::io::ErrorKind::NotFound.into()),
+    };
+    let grammar = Grammar::from_file("g/main.lark", main, read).unwrap();
+    assert_eq!(
+        trees(&grammar, "A, [1]; ==é=="),
+        ["(start (listed (item A) , (item [ (listed (item 1)) ])) ; (listed ==é==))"]
+    );
+    for refused in ["a; =a=", "A; ==a=", "A; =ax=", "A#; =a="] {
+        assert!(!grammar.accepts(refused), "{refused}");
+    }
+}
+
+#[test]
+fn nltk_grammars_have_quoted_terminals_and_may_have_probabilities() {
+    let text = "# A comment\nNP -> 'she' [0.6] | \"New York\" [0.4] # more\n% start S\nS -> NP \\\n VP [1.0]\nVP -> 'runs' [0.5] | [0.5]";
+    for name in ["toy.pcfg", "toy.txt"] {
+        let grammar = Grammar::from_file(name, text, |_| Err(std::io::ErrorKind::NotFound.into())).unwrap();
+        assert_eq!(trees(&grammar, "New York runs"), ["(S (NP New York) (VP runs))"]);
+        assert!(grammar.accepts("she") && !grammar.accepts("runs"));
+    }
+}
+
+#[test]
+fn a_flat_grammar_has_the_same_language() {
+    use crate::engine::recognise::Recogniser;
+    use crate::engine::testing::{TERMINALS, all_strings, random_grammar};
+
+    let mut random = fastrand::Rng::with_seed(5);
+    let mut flattened = 0;
+    for _ in 0..400 {
+        let rules = random_grammar(&mut random);
+        let grammar = rules.grammar();
+        if std::ptr::eq(grammar.flat(), &grammar) {
+            continue;
+        }
+        flattened += 1;
+        let language = rules.language(5);
+        let mut recogniser = Recogniser::new(grammar.flat());
+        for string in all_strings(&TERMINALS, 5) {
+            let symbols = string.iter().map(|name| Vec::from_iter(grammar.terminal(name))).collect_vec();
+            assert_eq!(
+                recogniser.accepts_any(symbols.iter().map(Vec::as_slice)),
+                language.contains(&string),
+                "{}",
+                rules.text()
+            );
+        }
+    }
+    assert!(flattened > 30);
+}
+
+#[test]
+fn a_row_of_operands_does_not_widen_the_recognisers_states() {
+    use crate::engine::recognise::{Recogniser, State};
+
+    for rules in [
+        r#"e: e "+" e | "-" e | "x""#,
+        "e: sum | \"x\"\nsum: e \"+\" e",
+        r#"e: e ("+" e)+ | "x""#,
+        r#"e: "x" ("+" e)*"#,
+        "e: e tail | \"x\"\ntail: \"+\" e",
+    ] {
+        let grammar = Grammar::from_lark(rules).unwrap();
+        let mut recogniser = Recogniser::new(grammar.flat());
+        let [x, plus] = ["x", "+"].map(|name| grammar.terminal(name).unwrap());
+        let last =
+            [x, plus].into_iter().cycle().take(201).fold(State::START, |state, token| recogniser.step(state, token));
+        assert!(recogniser.is_accepting(last) && recogniser.breadth(last) < 5, "{rules}");
+    }
 }

@@ -42,8 +42,10 @@ pub(super) struct Outcome {
     pub(super) begun: BitVec,
 }
 
-pub(super) struct DottedRules<'g> {
-    pub(super) grammar: &'g Grammar,
+pub(super) struct DottedRules {
+    pub(super) terminal_count: usize,
+    /// By symbol.
+    nullable: Vec<bool>,
     dots: Vec<Dot>,
     /// The first dot of each rule.
     rule_starts: Vec<DotId>,
@@ -53,8 +55,8 @@ pub(super) struct DottedRules<'g> {
     first_symbols: Vec<Vec<Symbol>>,
 }
 
-impl<'g> DottedRules<'g> {
-    pub(super) fn new(grammar: &'g Grammar) -> Self {
+impl DottedRules {
+    pub(super) fn new(grammar: &Grammar) -> Self {
         let mut dots = vec![Dot::Before(grammar.start()), Dot::Accept];
         let mut rule_starts = Vec::new();
         let mut openings = vec![Vec::new(); grammar.symbol_count()];
@@ -75,7 +77,9 @@ impl<'g> DottedRules<'g> {
             dots.extend(rule.body.iter().map(|&symbol| Dot::Before(symbol)));
             dots.push(Dot::End(rule.head));
         }
-        Self { grammar, dots, rule_starts, openings, first_symbols }
+        let symbols = grammar.terminals().chain(grammar.nonterminals());
+        let nullable = symbols.map(|symbol| grammar.normal_form().is_nullable(symbol)).collect();
+        Self { terminal_count: grammar.terminal_count(), nullable, dots, rule_starts, openings, first_symbols }
     }
 
     pub(super) fn dot(&self, id: DotId) -> Dot {
@@ -91,9 +95,9 @@ impl<'g> DottedRules<'g> {
     }
 
     /// The rule that a dot is in and the part of its body after the dot, unless that is the recogniser's own rule.
-    pub(super) fn remainder(&self, dot: DotId) -> Option<(&'g Rule, &'g [Symbol])> {
+    pub(super) fn remainder<'g>(&self, grammar: &'g Grammar, dot: DotId) -> Option<(&'g Rule, &'g [Symbol])> {
         let index = self.rule_starts.partition_point(|&start| start <= dot).checked_sub(1)?;
-        let rule = &self.grammar.rules()[index];
+        let rule = &grammar.rules()[index];
         let symbols_read = dot.0 - self.rule_starts[index].0;
         Some((rule, &rule.body[symbols_read as usize..]))
     }
@@ -103,7 +107,7 @@ impl<'g> DottedRules<'g> {
         loop {
             match self.dot(dot) {
                 Dot::End(head) => return Some(head),
-                Dot::Before(symbol) if self.grammar.normal_form().is_nullable(symbol) => visit(dot),
+                Dot::Before(symbol) if self.nullable[symbol.index()] => visit(dot),
                 Dot::Before(_) | Dot::Accept => {
                     visit(dot);
                     return None;
@@ -115,7 +119,7 @@ impl<'g> DottedRules<'g> {
 
     /// The awaited nonterminals, and all that their phrases can start with.
     pub(super) fn predict(&self, awaited: &[Symbol]) -> BitVec {
-        let mut expected = BitVec::repeat(false, self.grammar.symbol_count());
+        let mut expected = BitVec::repeat(false, self.nullable.len());
         let mut agenda = awaited.to_vec();
         while let Some(symbol) = agenda.pop() {
             if !expected.replace(symbol.index(), true) {
@@ -142,7 +146,7 @@ impl<'g> DottedRules<'g> {
             }
             done += 1;
         }
-        let mut begun = BitVec::repeat(false, self.grammar.symbol_count());
+        let mut begun = BitVec::repeat(false, self.nullable.len());
         let mut agenda = vec![symbol];
         while let Some(first) = agenda.pop() {
             for opening in openings_of(first) {

@@ -24,6 +24,7 @@ use states::{Item, States};
 
 /// The recogniser's own rule has this many dots. They are the lowest, so their items come first in a state.
 const OWN_DOTS: usize = 2;
+const ITEM_LIMIT: usize = 4_000_000;
 
 /// One way to go on from a state: the rest of a rule, and then from another state.
 pub(crate) struct Continuation<'g> {
@@ -33,15 +34,16 @@ pub(crate) struct Continuation<'g> {
 }
 
 /// Scratch space for one grammar. It gets faster with use, so keep one for each thread.
-pub(crate) struct Recogniser<'g> {
-    rules: DottedRules<'g>,
+pub(crate) struct Recogniser {
+    rules: DottedRules,
     states: States,
     predictions: Predictions,
     steps: FxHashMap<(State, Symbol), State>,
+    unions: FxHashMap<(State, State), State>,
 }
 
-impl<'g> Recogniser<'g> {
-    pub(crate) fn new(grammar: &'g Grammar) -> Self {
+impl Recogniser {
+    pub(crate) fn new(grammar: &Grammar) -> Self {
         let rules = DottedRules::new(grammar);
         let mut first_items = Vec::new();
         rules.advance_to(DotId::FIRST, |dot| first_items.push(Item { dot, origin: State::DEAD }));
@@ -49,7 +51,13 @@ impl<'g> Recogniser<'g> {
         let dead = states.intern(Vec::new());
         let start = states.intern(first_items);
         debug_assert_eq!([dead, start], [State::DEAD, State::START]);
-        Self { rules, states, predictions: Predictions::default(), steps: FxHashMap::default() }
+        Self {
+            rules,
+            states,
+            predictions: Predictions::default(),
+            steps: FxHashMap::default(),
+            unions: FxHashMap::default(),
+        }
     }
 
     /// The state after `symbol`, which may be a nonterminal standing for a phrase.
@@ -63,18 +71,20 @@ impl<'g> Recogniser<'g> {
 
     /// The state after a token that may be any of `symbols`.
     pub(crate) fn step_any(&mut self, state: State, symbols: &[Symbol]) -> State {
-        let mut items = Vec::new();
-        for &symbol in symbols {
+        symbols.iter().fold(State::DEAD, |reached, &symbol| {
             let next = self.step(state, symbol);
-            items.extend_from_slice(self.states.items_of(next));
-        }
-        self.states.intern(items)
+            self.either(reached, next)
+        })
     }
 
-    /// The state that goes on as either of two does.
+    /// The state with the continuations of both.
     pub(crate) fn either(&mut self, first: State, second: State) -> State {
-        let items = [self.states.items_of(first), self.states.items_of(second)].concat();
-        self.states.intern(items)
+        if first == State::DEAD || second == State::DEAD {
+            return first.max(second);
+        }
+        let states = &mut self.states;
+        let both = || states.intern([states.items_of(first), states.items_of(second)].concat());
+        *self.unions.entry((first, second)).or_insert_with(both)
     }
 
     pub(crate) fn is_accepting(&self, state: State) -> bool {
@@ -88,22 +98,30 @@ impl<'g> Recogniser<'g> {
 
     /// The terminals that can come next.
     pub(crate) fn expected(&mut self, state: State) -> Vec<Symbol> {
-        self.rules.grammar.terminals().filter(|&terminal| self.step(state, terminal) != State::DEAD).collect()
+        (0..self.rules.terminal_count as u32)
+            .map(Symbol)
+            .filter(|&terminal| self.step(state, terminal) != State::DEAD)
+            .collect()
     }
 
-    /// Every way to go on from a state other than [`State::START`].
-    pub(crate) fn continuations(&mut self, state: State) -> Vec<Continuation<'g>> {
+    /// Every way to go on from a state other than [`State::START`]. `grammar` is the recogniser's own.
+    pub(crate) fn continuations<'g>(&mut self, grammar: &'g Grammar, state: State) -> Vec<Continuation<'g>> {
         let items = self.states.items_of(state).to_vec();
         let continuation = |Item { dot, origin }| {
-            let (rule, rest) = self.rules.remainder(dot)?;
+            let (rule, rest) = self.rules.remainder(grammar, dot)?;
             Some(Continuation { rule, rest, then: self.step(origin, rule.head) })
         };
         items.into_iter().filter_map(continuation).collect()
     }
 
-    /// A measure of the memory held, in items.
-    pub(crate) fn size(&self) -> usize {
-        self.states.items.len() + self.steps.len()
+    /// How many rules a state is in the middle of. Only ambiguity makes that grow.
+    pub(crate) fn breadth(&self, state: State) -> usize {
+        self.states.places_of(state).len()
+    }
+
+    /// Whether it holds so much memory that a new one should take over before the next text.
+    pub(crate) fn is_full(&self) -> bool {
+        self.states.items.len() + self.steps.len() > ITEM_LIMIT
     }
 
     #[cold]

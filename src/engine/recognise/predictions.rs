@@ -25,7 +25,7 @@ impl Predictions {
     /// What reading `symbol` does to the rules that begin in `state`, which has these items.
     pub(super) fn outcome(
         &mut self,
-        rules: &DottedRules<'_>,
+        rules: &DottedRules,
         state: State,
         items: &[Item],
         symbol: Symbol,
@@ -35,7 +35,7 @@ impl Predictions {
         self.outcomes.entry((prediction, symbol)).or_insert_with(|| Arc::new(rules.outcome(expected, symbol))).clone()
     }
 
-    fn of_state(&mut self, rules: &DottedRules<'_>, state: State, items: &[Item]) -> PredictionId {
+    fn of_state(&mut self, rules: &DottedRules, state: State, items: &[Item]) -> PredictionId {
         if self.by_state.len() <= state.index() {
             self.by_state.resize(state.index() + 1, None);
         }
@@ -43,7 +43,7 @@ impl Predictions {
             return known;
         }
         let mut awaited: Vec<Symbol> = items.iter().filter_map(|item| rules.awaited(item.dot)).collect();
-        awaited.retain(|&symbol| !rules.grammar.is_terminal(symbol));
+        awaited.retain(|&symbol| symbol.index() >= rules.terminal_count);
         awaited.sort_unstable();
         awaited.dedup();
         let prediction = *self.by_awaited.entry(awaited).or_insert_with_key(|awaited| {

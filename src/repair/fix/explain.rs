@@ -20,6 +20,9 @@ pub(super) fn first_error(checker: &mut Checker<'_>, text: &str, scan: &Scan) ->
     if let Some((offset, limit)) = scan.refusal {
         return Ok(Some(Diagnostic::new(offset..offset, limit)));
     }
+    if scan.is_recognised {
+        return Ok(None);
+    }
     let states = checker.states(scan)?;
     let error = checker.error_in(scan, &states, Ending::Closed);
     let reached = error.and_then(|error| scan.tokens.get(error)).map_or(text.len(), |token| token.end());

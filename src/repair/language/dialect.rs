@@ -99,7 +99,7 @@ impl Usage<'_> {
 
     /// The grammar without the unused dialects, and without the rules that only they reach.
     pub(crate) fn grammar(&self) -> Arc<Grammar> {
-        let whole = &self.dialects.grammar;
+        let whole = self.dialects.grammar.flat();
         let mut grammars = self.dialects.grammars.lock().unwrap_or_else(PoisonError::into_inner);
         let restricted = || {
             Arc::new(

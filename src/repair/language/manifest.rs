@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use bitvec::vec::BitVec;
 use serde::Deserialize;
 
 use super::habit::HabitEntry;
-use crate::{Error, Result};
+use crate::{Error, Grammar, Result};
 
 const VERSION: u32 = 1;
 /// The keys that say which files are in a language. They are not taken from its base.
@@ -113,6 +114,8 @@ pub(crate) struct Manifest {
     /// The grammar covers only part of the language, so it must not be run on files that nobody asked about.
     pub(crate) subset: bool,
     pub(super) lexer: LexerName,
+    /// The terminals that count only where the parser can take them. Without the key, all are so.
+    contextual: Option<Vec<String>>,
     /// What starts a comment that runs to the end of the line.
     pub(crate) comment: Option<String>,
     pub(crate) layout: Option<Layout>,
@@ -129,6 +132,25 @@ pub(crate) struct Manifest {
 impl Manifest {
     pub(crate) fn bare(name: &str) -> Self {
         Self { version: VERSION, name: name.to_owned(), ..Self::default() }
+    }
+
+    /// A grammar with `_INDENT` and `_DEDENT` has its layout without being told.
+    pub(super) fn take_layout_from(&mut self, grammar: &Grammar) {
+        if let Some(own) = grammar.layout().filter(|_| self.lexer == LexerName::Grammar) {
+            let [newline, indent, dedent] =
+                [own.newline, own.indent, own.dedent].map(|kind| grammar.name(kind).to_owned());
+            self.layout = Some(Layout { newline, indent, dedent });
+        }
+    }
+
+    pub(super) fn contextual_terminals(&self, grammar: &Grammar) -> Result<Option<BitVec>> {
+        let Some(names) = &self.contextual else { return Ok(None) };
+        let mut members = BitVec::repeat(false, grammar.terminal_count());
+        for name in names {
+            let unknown = || Error::new(format!("`{name}` in `contextual` is not a terminal of the grammar"));
+            members.set(grammar.terminal(name).ok_or_else(unknown)?.index(), true);
+        }
+        Ok(Some(members))
     }
 
     /// The manifest in `text`, with what it lacks taken from the manifest of its base.

@@ -69,10 +69,13 @@ impl Language {
         Self::new(Manifest::bare(name), grammar)
     }
 
-    pub(crate) fn new(manifest: Manifest, grammar: Grammar) -> Result<Self> {
+    pub(crate) fn new(mut manifest: Manifest, grammar: Grammar) -> Result<Self> {
+        manifest.take_layout_from(&grammar);
         let grammar = Arc::new(grammar);
         let lexer: Arc<dyn Lexer> = match manifest.lexer {
-            LexerName::Grammar => Arc::new(PatternLexer(grammar.clone())),
+            LexerName::Grammar => {
+                Arc::new(PatternLexer::new(grammar.clone(), manifest.contextual_terminals(&grammar)?))
+            }
             LexerName::Python => Arc::new(PythonLexer::new(&grammar)?),
             LexerName::Json => Arc::new(JsonLexer::new(&grammar, false)?),
             LexerName::Jsonc => Arc::new(JsonLexer::new(&grammar, true)?),
@@ -136,12 +139,7 @@ impl Language {
     /// The kind of a word that is a keyword or starts with a digit; `None` for any other, which is likely a name.
     pub(crate) fn kind_of_word(&self, word: &str) -> Option<Symbol> {
         if word.starts_with(|c: char| c.is_ascii_digit()) {
-            return self
-                .lexer
-                .scan(word, crate::repair::source::lexer::Ending::Open)
-                .tokens
-                .first()
-                .map(|token| token.kind);
+            return self.lexer.scan_fragment(word).tokens.first().map(|token| token.kind);
         }
         self.grammar.terminal(word).filter(|&kind| self.terminal(kind).class == Class::Keyword)
     }

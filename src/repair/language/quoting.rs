@@ -1,7 +1,7 @@
 //! How a language quotes its strings, as its lexer shows when it is asked.
 
 use super::Manifest;
-use crate::repair::source::lexer::{Ending, FOREIGN, Lexer};
+use crate::repair::source::lexer::{FOREIGN, Lexer};
 
 const USUAL_QUOTES: [char; 2] = ['"', '\''];
 const BACKSLASH: char = '\\';
@@ -21,7 +21,7 @@ pub(crate) struct Quoting {
 impl Quoting {
     pub(super) fn of(manifest: &Manifest, lexer: &dyn Lexer) -> Self {
         let is_one_token = |text: String| {
-            let scan = lexer.scan(&text, Ending::Open);
+            let scan = lexer.scan_fragment(&text);
             scan.flaws.is_empty()
                 && matches!(scan.tokens[..], [only] if only.kind != FOREIGN && only.range().len() == text.len())
         };

@@ -2,8 +2,8 @@
 
 use super::manifest::{LexerName, Manifest};
 use crate::base::hash::hash_text;
-use crate::engine::grammar::Symbol;
-use crate::engine::grammar::lexicon::Pattern;
+use crate::engine::grammar::lexicon::Spelling;
+use crate::engine::grammar::{Lexeme, Symbol};
 use crate::repair::source::brackets::Role;
 use crate::{Error, Grammar, Result};
 
@@ -90,7 +90,10 @@ impl Spacing {
     pub(super) fn of(manifest: &Manifest, grammar: &Grammar) -> Self {
         match grammar.lexicon() {
             None => Self::Always,
-            Some(lexicon) if manifest.lexer == LexerName::Grammar && lexicon.scan(" ", 0) != Some((None, 1)) => {
+            Some(_)
+                if manifest.lexer == LexerName::Grammar
+                    && grammar.lexemes(" ").any(|(lexeme, _)| lexeme != Lexeme::Ignored) =>
+            {
                 Self::Never
             }
             Some(_) => Self::AsInProse,
@@ -118,10 +121,10 @@ pub(super) fn describe_all(manifest: &Manifest, grammar: &Grammar) -> Result<Vec
 
 fn describe(manifest: &Manifest, grammar: &Grammar, kind: Symbol) -> Terminal {
     let name = grammar.name(kind);
-    let (spelling, example) = match grammar.lexicon().map(|lexicon| lexicon.pattern(kind)) {
+    let (spelling, example) = match grammar.lexicon().map(|lexicon| lexicon.spelling(kind)) {
         None => (Some(name), None),
-        Some(Some(Pattern::Fixed { text, .. })) => (Some(text.as_str()), None),
-        Some(Some(Pattern::Regex { example, .. })) => (None, Some(example.as_str())),
+        Some(Some(Spelling::Fixed { text, .. })) => (Some(text.as_str()), None),
+        Some(Some(Spelling::Varied { example })) => (None, Some(example.as_str())),
         Some(None) => (None, None),
     };
     let mark = spelling.map_or(Mark::None, |spelling| Mark::of(manifest, spelling));
@@ -139,7 +142,7 @@ fn describe(manifest: &Manifest, grammar: &Grammar, kind: Symbol) -> Terminal {
     let mut roles = (0..=u8::MAX)
         .zip(pairs)
         .flat_map(|(pair, [open, close])| [(open, Role::Opens(pair)), (close, Role::Closes(pair))]);
-    let role = roles.find(|(bracket, _)| *bracket == name).map(|(_, role)| role);
+    let role = roles.find(|(bracket, _)| *bracket == name || Some(*bracket) == spelling).map(|(_, role)| role);
     let text = if class.is_layout() {
         Some("")
     } else {
@@ -152,7 +155,8 @@ fn describe(manifest: &Manifest, grammar: &Grammar, kind: Symbol) -> Terminal {
         mark,
         role: role.unwrap_or(if class == Class::Newline { Role::EndsAll } else { Role::Other }),
         text: text.filter(|_| !manifest.never_written.iter().any(|never| never == name)).map(str::to_owned),
-        description: description
-            .unwrap_or_else(|| if spelling.is_some() { format!("`{name}`") } else { name.to_owned() }),
+        description: description.unwrap_or_else(|| {
+            spelling.map_or(name.to_owned(), |text| format!("`{}`", text.replace('\n', "\\n").replace('\t', "\\t")))
+        }),
     }
 }

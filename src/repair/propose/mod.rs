@@ -351,11 +351,10 @@ impl<'p, 'a> Proposer<'p, 'a> {
 /// A text with its scan, if that is without flaws and has these kinds.
 fn lexed_as(language: &Language, text: String, kinds: &[Symbol], ending: Ending) -> Option<(String, Scan)> {
     let scan = language.lexer.scan(&text, ending);
-    let is_kind = |(token, kind): (&Token, &Symbol)| {
-        token.kind == *kind || scan.rivals.get(&token.start()).is_some_and(|rivals| rivals.contains(kind))
-    };
+    let is_kind = |(token, kind): (&Token, &Symbol)| token.kind == *kind || scan.rivals_of(*token).contains(kind);
     let is_same = scan.tokens.len() == kinds.len() && scan.tokens.iter().zip(kinds).all(is_kind);
-    (is_same && scan.flaws.is_empty() && scan.refusal.is_none()).then_some((text, scan))
+    // A lexer that asks the parser may read the tokens after a repair in a better way than it could before.
+    ((is_same || scan.is_recognised) && scan.flaws.is_empty() && scan.refusal.is_none()).then_some((text, scan))
 }
 
 /// One candidate for each spelling, cheapest first. A named fix writes its tokens better than a script does, and a

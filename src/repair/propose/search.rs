@@ -133,7 +133,7 @@ impl Search<'_> {
             lattice.allow_delete(at - start, cost(at, Action::Delete));
         }
         for (at, token) in region.scan.tokens[start..end].iter().enumerate() {
-            let rivals = region.scan.rivals.get(&token.start()).into_iter().flatten().copied();
+            let rivals = region.scan.rivals_of(*token).iter().copied();
             for kind in rivals.chain((token.kind != FOREIGN).then_some(token.kind)) {
                 lattice.allow_read(at, kind, 0);
             }

@@ -17,7 +17,7 @@ use crate::repair::source::lexer::{Ending, Token};
 
 /// The grammar of what may follow `before`, in the dialects that `tokens` use.
 pub(super) fn after(checker: &mut Checker<'_>, tokens: &[Token], before: State, ending: Ending) -> Arc<Grammar> {
-    let grammar = checker.language.grammar();
+    let grammar = checker.language.grammar().flat();
     let usage = checker.language.dialects.usage(checker.language, tokens);
     if before == State::START && ending == Ending::Closed {
         return usage.grammar();
@@ -46,7 +46,7 @@ pub(super) fn after(checker: &mut Checker<'_>, tokens: &[Token], before: State, 
         if ending == Ending::Open || checker.recogniser.is_accepting(state) {
             rules.push(Rule::plain(head, Vec::new()));
         }
-        for way in checker.recogniser.continuations(state).into_iter().filter(|way| usage.allows(way.rule)) {
+        for way in checker.recogniser.continuations(grammar, state).into_iter().filter(|way| usage.allows(way.rule)) {
             let fresh = Symbol(start.0 + after.len() as u32);
             let then = *after.entry(way.then).or_insert_with(|| {
                 agenda.push((way.then, fresh));

@@ -1,45 +1,12 @@
 //! What repair asks of a lexer. A lexer never fails: it mends what has one sure fix, and offers alternatives where
 //! it is in doubt.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashMap;
 
 use crate::base::edit::Edit;
 use crate::engine::grammar::Symbol;
 
-/// The kind of a token that is no terminal of the grammar.
-pub(crate) const FOREIGN: Symbol = Symbol(u32::MAX);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Token {
-    pub(crate) kind: Symbol,
-    start: u32,
-    end: u32,
-}
-
-impl Token {
-    pub(crate) fn new(kind: Symbol, range: Range<usize>) -> Self {
-        Self { kind, start: range.start as u32, end: range.end as u32 }
-    }
-
-    pub(crate) fn start(self) -> usize {
-        self.start as usize
-    }
-
-    pub(crate) fn end(self) -> usize {
-        self.end as usize
-    }
-
-    pub(crate) fn range(self) -> Range<usize> {
-        self.start()..self.end()
-    }
-
-    /// Tokens of layout, such as an indent, have no text.
-    pub(crate) fn is_layout(self) -> bool {
-        self.start == self.end
-    }
-}
+pub(crate) use crate::engine::lex::{FOREIGN, Token};
 
 /// Whether a text is a whole file or only the start of one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,10 +26,24 @@ pub(crate) struct Scan {
     pub(crate) refusal: Option<(usize, &'static str)>,
     /// Where the text first uses a dialect that only the lexer can see, and which.
     pub(crate) dialect: Option<(usize, &'static str)>,
+    /// Whether the lexer has had the tokens parsed already, and they fit.
+    pub(crate) is_recognised: bool,
+}
+
+impl Scan {
+    /// The other terminals that a token may be.
+    pub(crate) fn rivals_of(&self, token: Token) -> &[Symbol] {
+        if token.is_layout() { &[] } else { self.rivals.get(&token.start()).map_or(&[], Vec::as_slice) }
+    }
 }
 
 pub(crate) trait Lexer: Send + Sync {
     fn scan(&self, text: &str, ending: Ending) -> Scan;
+
+    /// A few tokens from anywhere in a text.
+    fn scan_fragment(&self, text: &str) -> Scan {
+        self.scan(text, Ending::Open)
+    }
 
     /// The ways in which a broken text may have been meant to be cut; at least one.
     fn readings(&self, text: &str, ending: Ending) -> Vec<Scan> {

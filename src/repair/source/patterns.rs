@@ -1,38 +1,63 @@
-//! The lexer of any grammar: its own patterns, or, without any, words between white space.
+//! The lexer of any grammar: its own terminals, or, if they have no patterns, words between white space.
 
 use std::sync::Arc;
 
-use super::lexer::{Ending, FOREIGN, Lexer, Scan, Token};
-use crate::Grammar;
-use crate::engine::grammar::Lexeme;
+use bitvec::vec::BitVec;
+use regex_automata::util::pool::Pool;
 
-pub(crate) struct PatternLexer(pub(crate) Arc<Grammar>);
+use super::lexer::{Ending, Lexer, Scan};
+use crate::Grammar;
+use crate::engine::lex::{Cut, Cutter, Extent, Policy};
+
+pub(crate) struct PatternLexer {
+    grammar: Arc<Grammar>,
+    /// See [`Policy::contextual`].
+    contextual: Option<BitVec>,
+    cutters: Pool<Cutter, fn() -> Cutter>,
+}
+
+impl From<Ending> for Extent {
+    fn from(ending: Ending) -> Self {
+        if ending == Ending::Closed { Self::Whole } else { Self::Beginning }
+    }
+}
+
+impl PatternLexer {
+    pub(crate) fn new(grammar: Arc<Grammar>, contextual: Option<BitVec>) -> Self {
+        Self { grammar, contextual, cutters: Pool::new(Cutter::default) }
+    }
+
+    fn cut(&self, text: &str, extent: Extent, unclosed: &[usize]) -> Scan {
+        let policy = Policy { extent, contextual: self.contextual.as_ref(), unclosed };
+        let Cut { tokens, rivals, is_recognised } = self.cutters.get().cut(&self.grammar, text, policy);
+        Scan { tokens, rivals: rivals.into_iter().collect(), is_recognised, ..Scan::default() }
+    }
+}
 
 impl Lexer for PatternLexer {
-    fn scan(&self, text: &str, _: Ending) -> Scan {
-        let mut scan = Scan::default();
-        let mut lexemes = self.0.lexemes(text);
-        while let Some((lexeme, range)) = lexemes.next() {
-            let rest = &text[range.start..];
-            match lexeme {
-                Lexeme::Ignored => {}
-                Lexeme::Token { terminal, rivals } => {
-                    if !rivals.is_empty() {
-                        scan.rivals.insert(range.start, rivals);
-                    }
-                    scan.tokens.push(Token::new(terminal, range));
-                }
-                // Editors end a file with a line break, whatever the grammar says.
-                Lexeme::Unknown if matches!(rest, "\n" | "\r\n") => break,
-                Lexeme::Unknown => {
-                    // An unknown word is one token, so that one edit can replace it.
-                    let word_length = rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(rest.len());
-                    let end = range.end.max(range.start + word_length);
-                    scan.tokens.push(Token::new(FOREIGN, range.start..end));
-                    lexemes.resume_at(end);
+    fn scan(&self, text: &str, ending: Ending) -> Scan {
+        self.cut(text, ending.into(), &[])
+    }
+
+    fn scan_fragment(&self, text: &str) -> Scan {
+        self.cut(text, Extent::Fragment, &[])
+    }
+
+    /// Where indentation counts, a bracket that is never closed hides the end of every later line.
+    fn readings(&self, text: &str, ending: Ending) -> Vec<Scan> {
+        let first = self.scan(text, ending);
+        let mut unclosed = Vec::new();
+        if self.grammar.layout().is_some() && !first.is_recognised {
+            for token in &first.tokens {
+                match &text[token.range()] {
+                    "(" | "[" | "{" => unclosed.push(token.start()),
+                    ")" | "]" | "}" => drop(unclosed.pop()),
+                    _ => {}
                 }
             }
         }
-        scan
+        let second = (!unclosed.is_empty()).then(|| self.cut(text, ending.into(), &unclosed));
+        let second = second.filter(|second| second.tokens != first.tokens);
+        std::iter::once(first).chain(second).collect()
     }
 }

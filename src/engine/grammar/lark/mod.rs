@@ -1,14 +1,15 @@
 //! Grammars in Lark's syntax.
 
+mod definitions;
 mod rules;
 mod scan;
 mod syntax;
 mod terminals;
 
 use super::Grammar;
+use super::formats::Files;
 use crate::Result;
 
-pub(super) fn read(text: &str) -> Result<Grammar> {
-    let text = text.trim_start_matches('\u{FEFF}');
-    rules::compile(&syntax::parse(text)?)
+pub(super) fn read(text: &str, files: &mut Files<'_>) -> Result<Grammar> {
+    rules::compile(&definitions::Definitions::read(text, files)?)
 }

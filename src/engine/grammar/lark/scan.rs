@@ -140,6 +140,10 @@ fn from_python_regex(source: &str, verbose: bool) -> String {
                 'Z' => out.push_str(r"\z"),
                 '0' => out.push_str(r"\x00"),
                 plain @ ('<' | '>') => out.push(plain),
+                property @ ('p' | 'P') if rest[1..].starts_with('{') => {
+                    out.extend(['\\', property]);
+                    out.extend(chars.next().map(|(_, brace)| brace));
+                }
                 escaped => out.extend(['\\', escaped]),
             },
             ('[', None) => {

@@ -1,51 +1,43 @@
 //! Lark's terminal definitions as patterns.
 
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::syntax::{self, Definition, Expression, File};
-use crate::engine::grammar::lexicon::Pattern;
+use super::definitions::Definitions;
+use super::syntax::{Definition, Expression};
+use crate::engine::grammar::lexicon::pattern::{Pattern, match_lengths};
 use crate::{Error, Result};
 
-const COMMON: &str = include_str!("common.lark");
 const NESTING_LIMIT: usize = 50;
 const PATTERN_LIMIT: usize = 100_000;
 
 /// The terminals that a file defines or imports.
-pub(super) struct Terminals<'a>(FxHashMap<&'a str, Definition<'a>>);
+pub(super) struct Terminals<'a> {
+    definitions: &'a Definitions,
+    by_literal: FxHashMap<&'a Expression, &'a Definition>,
+}
 
 impl<'a> Terminals<'a> {
-    pub(super) fn of(file: &File<'a>) -> Result<Self> {
-        let common = if file.imports.is_empty() { Vec::new() } else { syntax::parse(COMMON)?.terminals };
-        let mut definitions = file.terminals.clone();
-        for import in file.imports.iter().unique_by(|import| (import.original, import.name)) {
-            let unknown = || Error::new(format!("`common` has no terminal `{}`", import.original)).at_line(import.line);
-            let original = common.iter().find(|terminal| terminal.name == import.original).ok_or_else(unknown)?;
-            definitions.push(Definition { name: import.name, line: import.line, ..original.clone() });
-        }
-        let mut by_name = FxHashMap::default();
-        for definition in definitions {
-            let name = definition.name;
-            let line = definition.line;
-            if by_name.insert(name, definition).is_some() {
-                return Err(Error::new(format!("the terminal `{name}` is defined twice")).at_line(line));
+    pub(super) fn of(definitions: &'a Definitions) -> Self {
+        let mut by_literal = FxHashMap::default();
+        for definition in definitions.all.iter().filter(|definition| definition.is_terminal) {
+            if let [only] = &definition.alternatives[..] {
+                by_literal.entry(&only.expression).or_insert(definition);
             }
         }
-        Ok(Self(by_name))
+        Self { definitions, by_literal }
     }
 
-    pub(super) fn get(&self, name: &str) -> Option<&Definition<'a>> {
-        self.0.get(name)
+    fn get(&self, name: &str) -> Option<&'a Definition> {
+        self.definitions.get(name).filter(|definition| definition.is_terminal && !definition.is_declared())
     }
 
     /// The first terminal that is defined as exactly this string or regular expression.
-    pub(super) fn defined_as(&self, literal: &Expression<'_>) -> Option<&Definition<'a>> {
-        let same = |definition: &&Definition<'a>| matches!(&definition.alternatives[..], [only] if only.expression == *literal);
-        self.0.values().filter(same).min_by_key(|definition| (definition.line, definition.name))
+    pub(super) fn defined_as(&self, literal: &Expression) -> Option<&'a Definition> {
+        self.by_literal.get(literal).copied()
     }
 
     /// The pattern of a terminal's name, of a literal, or of any expression over them.
-    pub(super) fn pattern(&self, expression: &Expression<'_>) -> Result<Pattern> {
+    pub(super) fn pattern(&self, expression: &Expression) -> Result<Pattern> {
         let definition = if let Expression::Name(name) = expression { self.get(name) } else { None };
         let literal = match definition.map(|definition| &definition.alternatives[..]) {
             Some([only]) => &only.expression,
@@ -53,7 +45,7 @@ impl<'a> Terminals<'a> {
         };
         let pattern = match literal {
             Expression::Text { value, any_case } if !any_case || value.is_ascii() => {
-                Ok(Pattern::Fixed { text: value.clone(), any_case: *any_case })
+                Ok(Pattern::fixed(value, *any_case))
             }
             _ => self.regex(expression, 0).and_then(|source| Pattern::regex(&source)),
         };
@@ -63,7 +55,7 @@ impl<'a> Terminals<'a> {
         })
     }
 
-    fn regex(&self, expression: &Expression<'_>, depth: usize) -> Result<String> {
+    fn regex(&self, expression: &Expression, depth: usize) -> Result<String> {
         let source = match expression {
             Expression::Text { value, any_case: true } => format!("(?i:{})", regex_syntax::escape(value)),
             Expression::Text { value, .. } => regex_syntax::escape(value),
@@ -73,6 +65,9 @@ impl<'a> Terminals<'a> {
             Expression::Repeat { item, least, most } => {
                 let most = most.map_or(String::new(), |most| most.to_string());
                 format!("(?:{}){{{least},{most}}}", self.regex(item, depth)?)
+            }
+            Expression::Instance { template, .. } => {
+                return Err(Error::new(format!("the template `{template}` is used in a terminal")));
             }
             Expression::Name(name) if depth > NESTING_LIMIT => {
                 return Err(Error::new(format!("the terminal `{name}` is recursive, which only a rule may be")));
@@ -91,15 +86,12 @@ impl<'a> Terminals<'a> {
     }
 
     /// The first choice that matches wins, so, as in Lark, those that can be longest go first.
-    fn choice<'e>(&self, choices: impl Iterator<Item = &'e Expression<'e>>, depth: usize) -> Result<String> {
+    fn choice<'e>(&self, choices: impl Iterator<Item = &'e Expression>, depth: usize) -> Result<String> {
         let mut sources = choices.map(|choice| self.regex(choice, depth)).collect::<Result<Vec<_>>>()?;
         if sources.len() == 1 {
             return Ok(sources.remove(0));
         }
-        sources.sort_by_cached_key(|source| {
-            let longest = regex_syntax::parse(source).ok().and_then(|syntax| syntax.properties().maximum_len());
-            std::cmp::Reverse(longest.unwrap_or(usize::MAX))
-        });
+        sources.sort_by_cached_key(|source| std::cmp::Reverse(match_lengths(source)));
         Ok(format!("(?:{})", sources.join("|")))
     }
 }

@@ -1,0 +1,143 @@
+//! Cutting text into a grammar's tokens, with the parser's help where the terminals are Lark's. It never fails.
+//!
+//! At each place the best match that the parser can take is chosen, as by Lark's contextual lexer. If that leads to a
+//! dead end, the last few choices are made again in other ways, which finds what Lark's dynamic lexer would nearby. Both
+//! the reach and the work of that are bounded, so the whole stays linear.
+//!
+//! If no way leads on, the text has an error, and the parser can say no more. The rest is cut *blind*: a match is then
+//! preferred if any rule lets it follow the token before.
+
+mod follows;
+mod margins;
+mod reader;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use bitvec::vec::BitVec;
+
+use crate::Grammar;
+use crate::engine::grammar::{Lexeme, Symbol};
+use crate::engine::recognise::Recogniser;
+use follows::Follows;
+use reader::Reader;
+
+/// The kind of a token that is no terminal of the grammar.
+pub(crate) const FOREIGN: Symbol = Symbol(u32::MAX);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Token {
+    pub(crate) kind: Symbol,
+    start: u32,
+    end: u32,
+}
+
+impl Token {
+    pub(crate) fn new(kind: Symbol, range: Range<usize>) -> Self {
+        Self { kind, start: range.start as u32, end: range.end as u32 }
+    }
+
+    pub(crate) fn start(self) -> usize {
+        self.start as usize
+    }
+
+    pub(crate) fn end(self) -> usize {
+        self.end as usize
+    }
+
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start()..self.end()
+    }
+
+    /// Tokens of layout, such as an indent, have no text.
+    pub(crate) fn is_layout(self) -> bool {
+        self.start == self.end
+    }
+}
+
+/// What part of a file a text is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Whole,
+    Beginning,
+    /// A few tokens from anywhere.
+    Fragment,
+}
+
+/// How a text is to be cut.
+#[derive(Clone, Copy)]
+pub(crate) struct Policy<'p> {
+    pub(crate) extent: Extent,
+    /// The terminals that give way to a worse match where they do not fit; `None` if all do.
+    pub(crate) contextual: Option<&'p BitVec>,
+    /// The offsets of brackets that are taken to be never closed, so that lines end inside them. In order.
+    pub(crate) unclosed: &'p [usize],
+}
+
+impl Policy<'_> {
+    pub(crate) const WHOLE: Self = Self { extent: Extent::Whole, contextual: None, unclosed: &[] };
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cut {
+    pub(crate) tokens: Vec<Token>,
+    /// The other terminals that a token may be, by its start, in order.
+    pub(crate) rivals: Vec<(usize, Vec<Symbol>)>,
+    /// Whether the parser has read all the tokens, and, for a whole text, accepted them.
+    pub(crate) is_recognised: bool,
+}
+
+/// Scratch space for one grammar. It gets faster with use.
+#[derive(Default)]
+pub(crate) struct Cutter {
+    recogniser: Option<Recogniser>,
+    follows: Option<Follows>,
+}
+
+impl Cutter {
+    pub(crate) fn cut(&mut self, grammar: &Grammar, text: &str, policy: Policy<'_>) -> Cut {
+        let Some(patterns) = grammar.lexicon().and_then(|lexicon| lexicon.patterns()) else {
+            return cut_without_parser(grammar, text);
+        };
+        let grammar = grammar.flat();
+        self.recogniser.take_if(|recogniser| recogniser.is_full());
+        let recogniser = self.recogniser.get_or_insert_with(|| Recogniser::new(grammar));
+        let mut reader = Reader::new(patterns, recogniser, text, policy);
+        if let Err(place) = reader.read_with_parser() {
+            let follows = &mut self.follows;
+            reader.read_blind(place, |first, second| {
+                follows.get_or_insert_with(|| Follows::of(grammar)).allows(first, second)
+            });
+        }
+        reader.cut
+    }
+}
+
+fn cut_without_parser(grammar: &Grammar, text: &str) -> Cut {
+    let mut cut = Cut::default();
+    let mut lexemes = grammar.lexemes(text);
+    while let Some((lexeme, range)) = lexemes.next() {
+        match lexeme {
+            Lexeme::Token { terminal, .. } => cut.tokens.push(Token::new(terminal, range)),
+            Lexeme::Unknown if !is_editors_break(&text[range.start..]) => {
+                let end = range.end.max(end_of_word(text, range.start));
+                cut.tokens.push(Token::new(FOREIGN, range.start..end));
+                lexemes.resume_at(end);
+            }
+            Lexeme::Unknown | Lexeme::Ignored => {}
+        }
+    }
+    cut
+}
+
+/// Whether `rest` starts with something that editors write whatever the grammar says: the line break that ends a file,
+/// or the first half of a CRLF.
+fn is_editors_break(rest: &str) -> bool {
+    rest == "\n" || rest.starts_with("\r\n")
+}
+
+/// An unknown word is one token, so that one edit can replace it.
+fn end_of_word(text: &str, start: usize) -> usize {
+    text.len() - text[start..].trim_start_matches(char::is_alphanumeric).len()
+}
