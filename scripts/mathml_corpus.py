@@ -10,7 +10,7 @@ import json
 import random
 import sys
 
-from mathml_expressions import Expressions
+from mathml_calculus import Calculus
 from mathml_markup import (
     ELLIPSIS,
     INFINITY,
@@ -33,7 +33,7 @@ RELATIONS = read_pairs("<:lt >:gt ≤:leq ≥:geq ≠:neq ≈:approx ≡:equival
 NUMBER_SETS = read_pairs("ℝ:reals ℕ:naturalnumbers ℤ:integers ℚ:rationals ℂ:complexes ∅:emptyset")
 
 
-class Writer(Expressions):
+class Writer(Calculus):
     """Makes sets, tables and statements too."""
 
     def interval(self) -> Term:
