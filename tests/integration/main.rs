@@ -9,6 +9,8 @@ mod common;
 mod file_kinds;
 mod fix;
 #[cfg(feature = "math")]
+mod formulas;
+#[cfg(feature = "math")]
 mod mathml;
 mod queries;
 mod repairs;

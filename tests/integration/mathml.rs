@@ -88,6 +88,19 @@ fn what_cannot_be_translated_is_kept_and_reported() {
 }
 
 #[test]
+fn notation_that_is_not_known_has_no_confidence() {
+    let report = &lines(&["mathml", "--format", "json", "--xml", &math("a + b ☃ c = 1")])[0];
+    let result = &serde_json::from_str::<Value>(report).unwrap()["results"][0];
+    assert!(result["confidence"] == 0.0 && result["text"].as_str().unwrap().contains("<cerror>"), "{report}");
+}
+
+#[test]
+fn a_formula_that_runs_out_of_time_is_translated_greedily() {
+    let output = run(&["mathml", "--timeout", "0", "--xml", &math("x + 1")]);
+    assert!(sketch(&output.stdout) == "(plus x 1)" && output.stderr.contains("out of time"), "{}", output.stderr);
+}
+
+#[test]
 fn a_chain_shares_its_middle_term() {
     let chain = lines(&["mathml", "--xml", &math("0 &lt; x &le; 1")]).remove(0);
     assert!(chain.contains(r##"<ci id="shared1">x</ci></apply><apply><leq/><share src="#shared1"/>"##), "{chain}");

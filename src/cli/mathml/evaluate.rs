@@ -8,11 +8,13 @@ use serde::Serialize;
 
 use super::read_pairs;
 use super::train::MethodFlags;
+use super::translators::Translators;
 use crate::base::deadline::Deadline;
 use crate::cli::flags::Format;
 use crate::cli::report::Exit;
 use crate::cli::treebank::{SplitFlags, share};
 use crate::cli::{files, output};
+use crate::math::formula::{Declarations, Reader};
 use crate::math::mathml::distance::edit_distance;
 use crate::math::mathml::{Decoder, Pair, Translator, content};
 use crate::{Error, Result};
@@ -104,9 +106,9 @@ impl Evaluate {
         let mut outcomes = Vec::new();
         self.split.each_fold(&mut pairs, &test, "translating", |training, test, bar| {
             let translator = match &self.model {
-                Some(path) => files::load(path, Translator::from_bytes)?,
-                None if training.is_empty() => Translator::embedded()?,
-                None => Translator::train(training, depth, min_count)?.0,
+                Some(path) => Translators::Trained(files::load(path, Translator::from_bytes)?),
+                None if training.is_empty() => Translators::built_in(Reader::new(Declarations::default())?),
+                None => Translators::Trained(Translator::train(training, depth, min_count)?.0),
             };
             for pair in test {
                 for decoder in DECODERS {
@@ -129,7 +131,7 @@ impl Evaluate {
         Ok(Exit::Answered)
     }
 
-    fn measure(&self, translator: &Translator, decoder: Decoder, pair: &Pair) -> Result<Outcome> {
+    fn measure(&self, translator: &Translators, decoder: Decoder, pair: &Pair) -> Result<Outcome> {
         let began = Instant::now();
         let mut ranking = translator.translate(&pair.presentation, decoder, 1, &Deadline::after(Some(TIME_LIMIT)))?;
         let elapsed_ms = began.elapsed().as_secs_f64() * 1000.0;

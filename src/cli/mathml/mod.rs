@@ -1,8 +1,10 @@
-//! The MathML commands.
+//! The commands on MathML and on formulas.
 
 mod evaluate;
+mod parse;
 mod train;
 mod translate;
+mod translators;
 
 use std::path::{Path, PathBuf};
 
@@ -15,6 +17,7 @@ use crate::math::mathml::{Pair, content};
 
 use crate::base::lines;
 use crate::{Error, Result};
+pub(super) use parse::{FormulaQuery, LetterFlags};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -37,12 +40,17 @@ impl Command {
 pub(super) enum Train {
     /// Learn to turn Presentation MathML into Content MathML, from formulas given in both
     Mathml(train::Train),
+    /// Learn the built-in ranking of the readings of formulas
+    #[command(hide = true)]
+    Formulas(train::TrainFormulas),
 }
 
 impl Train {
     pub(super) fn run(self) -> Result<Exit> {
-        let Self::Mathml(command) = self;
-        command.run()
+        match self {
+            Self::Mathml(command) => command.run(),
+            Self::Formulas(command) => command.run(),
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! `train mathml`.
+//! `train mathml`, and the training of the built-in model of formulas.
 
 use std::path::PathBuf;
 
@@ -7,6 +7,7 @@ use crate::Result;
 use crate::cli::report::Exit;
 use crate::cli::treebank::depth_parser;
 use crate::cli::{files, output};
+use crate::math::formula::train::{self, Figures};
 use crate::math::mathml::Translator;
 
 #[derive(clap::Args)]
@@ -46,6 +47,30 @@ impl Train {
             translator.rule_count()
         );
         output::eprint(&output::printable(&summary));
+        Ok(Exit::Answered)
+    }
+}
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct TrainFormulas {
+    /// On each line a formula, a tab, and its reading as `parse --lang math` prints it
+    file: PathBuf,
+    /// Where to write the model
+    #[arg(short, long, value_name = "MODEL")]
+    output: PathBuf,
+}
+
+impl TrainFormulas {
+    pub(super) fn run(self) -> Result<Exit> {
+        let examples = files::read_text(&self.file)?;
+        let (model, figures) = train::train(&examples).map_err(|error| error.in_file(self.file.display()))?;
+        files::write_atomically(&self.output, &model)?;
+        output::print("ranked by  formulas  right  sure  sure and wrong   loss\n");
+        for Figures { evidence, formulas, right, sure, sure_and_wrong, loss } in figures {
+            output::print(&format!(
+                "{evidence:<9}  {formulas:>8}  {right:>5}  {sure:>4}  {sure_and_wrong:>14}  {loss:.3}\n"
+            ));
+        }
         Ok(Exit::Answered)
     }
 }

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::read_document;
+use super::translators::Translators;
+use super::{LetterFlags, read_document};
 use crate::base::deadline::Deadline;
 use crate::base::rounding::four_places;
 use crate::cli::flags::Format;
@@ -21,8 +22,8 @@ pub(in crate::cli) struct Translate {
     /// MathML, or other XML with formulas in it; `-` is standard input
     #[arg(value_name = "FILE", conflicts_with_all = ["batch", "input"], required_unless_present_any = ["batch", "input"])]
     files: Vec<PathBuf>,
-    /// A model from `train mathml` [default: the built-in one, for school and undergraduate notation]
-    #[arg(long, short, value_name = "FILE")]
+    /// A model from `train mathml` [default: the built-in grammar, for school and undergraduate notation]
+    #[arg(long, short, value_name = "FILE", conflicts_with_all = ["functions", "variables"])]
     model: Option<PathBuf>,
     /// How to translate
     #[arg(long, value_enum, default_value_t)]
@@ -36,6 +37,8 @@ pub(in crate::cli) struct Translate {
     /// How to print the readings: as text, each is a document on one line
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    #[command(flatten)]
+    letters: LetterFlags,
     #[command(flatten)]
     input: InputFlags,
 }
@@ -57,8 +60,8 @@ struct Answer {
 impl Translate {
     pub(super) fn run(self) -> Result<Exit> {
         let translator = match &self.model {
-            Some(path) => files::load(path, Translator::from_bytes)?,
-            None => Translator::embedded()?,
+            Some(path) => Translators::Trained(files::load(path, Translator::from_bytes)?),
+            None => Translators::built_in(self.letters.reader()?),
         };
         let json = self.format == Format::Json;
         let mut worst = Exit::Answered;
@@ -83,7 +86,7 @@ impl Translate {
 
     fn answer(
         &self,
-        translator: &Translator,
+        translator: &Translators,
         subject: Subject,
         text: &str,
         began: Instant,
@@ -105,9 +108,7 @@ impl Translate {
                 timed_out = true;
                 warn(line, "out of time, so this formula may have a better translation".to_owned());
             }
-            let best = ranking.parses[0].score;
-            let total: f64 = ranking.parses.iter().map(|reading| (reading.score - best).exp()).sum();
-            for (rank, mut reading) in ranking.parses.into_iter().take(self.top.into()).enumerate() {
+            for (rank, mut reading) in ranking.parses.into_iter().enumerate() {
                 let untranslated = content::errors(&reading.content);
                 if rank == 0 {
                     for part in &untranslated {
@@ -115,7 +116,7 @@ impl Translate {
                     }
                 }
                 content::link_shares(&mut reading.content);
-                let confidence = four_places((reading.score - best).exp() / total);
+                let confidence = four_places(reading.confidence);
                 answers.push(Answer { text: reading.content.to_document(), confidence, formula, line, untranslated });
             }
         }

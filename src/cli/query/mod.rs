@@ -25,7 +25,8 @@ use flags::{EngineFlags, GrammarFlags, HoleFlags};
 use formula::{DecodeArgs, Mode, ProofFlags};
 #[cfg(feature = "math")]
 use model::ModelFlags;
-use print::{Printer, TreeFormat};
+use print::Printer;
+pub(super) use print::TreeFormat;
 use synth::SynthArgs;
 
 #[derive(clap::Subcommand)]
@@ -101,6 +102,9 @@ pub(super) struct ParseArgs {
     nested: bool,
     #[command(flatten)]
     grammar: GrammarFlags,
+    #[cfg(feature = "math")]
+    #[command(flatten)]
+    letters: super::mathml::LetterFlags,
     #[cfg(feature = "math")]
     #[command(flatten)]
     model: ModelFlags,
@@ -198,6 +202,17 @@ impl StringArgs {
 
 impl ParseArgs {
     fn run(self, mode: Mode) -> Result<Exit> {
+        #[cfg(feature = "math")]
+        if self.grammar.lang.as_deref() == Some("math") {
+            if mode == Mode::Encode || self.model.is_given() || !self.grammar.languages()?.is_empty() {
+                return Err(Error::new("--lang math works only in `parse`, and with no other grammar or model"));
+            }
+            let Self { letters, format, nested, .. } = &self;
+            let options = &self.engine.options(&self.search);
+            return super::mathml::FormulaQuery { letters, options, format: *format, nested: *nested }.run(&self.input);
+        } else if !self.letters.is_empty() {
+            return Err(Error::new("--functions and --variables need --lang math"));
+        }
         if let Some(name) = &self.grammar.lang {
             return self.run_in_language(name, mode);
         }

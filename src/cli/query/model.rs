@@ -60,6 +60,10 @@ pub(super) struct ModelParser<'a> {
 }
 
 impl ModelFlags {
+    pub(super) fn is_given(&self) -> bool {
+        self.model.is_some()
+    }
+
     fn load(&self) -> Result<Option<Model>> {
         let Some(path) = &self.model else { return Ok(None) };
         let mut model = files::load(path, Model::from_bytes)?;

@@ -13,7 +13,7 @@ use crate::engine::query::Change;
 use crate::{Answer, Answers, Conflict, Engine, Error, Tree};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum TreeFormat {
+pub(in crate::cli) enum TreeFormat {
     /// Drawn, for people
     #[default]
     Text,

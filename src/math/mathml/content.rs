@@ -63,14 +63,14 @@ pub(crate) fn normalise(element: &mut Element) {
 }
 
 /// The name of an application's operator, and its operands.
-fn operation(element: &Element) -> Option<(&str, &[Element])> {
+pub(in crate::math) fn operation(element: &Element) -> Option<(&str, &[Element])> {
     let (operator, operands) = element.children.split_first().filter(|_| element.name == "apply")?;
     Some((&operator.name, operands))
 }
 
 /// What stands for a part that could not be translated. It holds the pieces: as Content MathML where they have a
 /// translation, and otherwise as strings.
-pub(super) fn error(pieces: Vec<Element>) -> Element {
+pub(in crate::math) fn error(pieces: Vec<Element>) -> Element {
     let flat = |piece: Element| {
         if piece.name == "cerror" { piece.children.into_iter().skip(1).collect() } else { vec![piece] }
     };

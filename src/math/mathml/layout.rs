@@ -1,5 +1,7 @@
 //! Preprocessing: Presentation MathML without what only affects its looks, and with one form for each notation.
 
+use std::borrow::Cow;
+
 use super::spelling;
 use super::tokens::{Class, Token};
 use super::xml::Element;
@@ -39,28 +41,19 @@ impl Layout {
 }
 
 fn convert(element: &Element, variant: Option<&str>) -> Layout {
-    let variant = element
-        .attribute("mathvariant")
-        .or((element.attribute("fontweight") == Some("bold")).then_some("bold"))
-        .or(variant);
+    let variant = variant_of(element).or(variant);
     let children = || deeper(|| element.children.iter().map(|child| convert(child, variant)).collect::<Vec<_>>());
     let schema = |name: &str, arguments| Layout::Schema(name.to_owned(), arguments);
     match element.name.as_str() {
         "mi" | "mn" | "mo" | "mtext" | "ms" | "" => token(element, variant),
         "math" | "mrow" | "mstyle" | "mpadded" | "mtd" if element.text.is_empty() => row(children()),
-        "mspace" | "mphantom" | "none" | "maligngroup" | "malignmark" | "annotation" | "annotation-xml" => {
-            row(Vec::new())
+        name if is_unseen(name) => row(Vec::new()),
+        "semantics" | "maction" => {
+            row(shown_child(element).map(|shown| deeper(|| convert(shown, variant))).into_iter().collect())
         }
-        "semantics" => {
-            row(presentation_in(element).map(|shown| deeper(|| convert(shown, variant))).into_iter().collect())
-        }
-        "maction" => {
-            let selected = element.attribute("selection").and_then(|number| number.parse().ok()).unwrap_or(1usize);
-            row(children().into_iter().nth(selected.saturating_sub(1)).into_iter().collect())
-        }
-        "mfenced" => fenced(element, children()),
+        "mfenced" => row(deeper(|| fenced_items(element).iter().map(|item| convert(item, variant)).collect())),
         "msqrt" | "menclose" => schema(&element.name, vec![row(children())]),
-        "mfrac" if element.attribute("linethickness").is_some_and(is_zero) => schema("stack", children()),
+        "mfrac" if is_stack(element) => schema("stack", children()),
         "msub" | "munder" => scripts("msub", children()),
         "msubsup" | "munderover" => scripts("msubsup", children()),
         "msup" => scripts("msup", children()),
@@ -70,15 +63,34 @@ fn convert(element: &Element, variant: Option<&str>) -> Layout {
     }
 }
 
-/// What a `semantics` element shows: its first child, unless an annotation holds the presentation.
-fn presentation_in(semantics: &Element) -> Option<&Element> {
-    let is_shown =
-        |child: &&Element| child.attribute("encoding").is_some_and(|name| name.to_lowercase().contains("presentation"));
-    semantics.children.iter().find(is_shown).unwrap_or(semantics).children.first()
+pub(in crate::math) fn variant_of(element: &Element) -> Option<&str> {
+    element.attribute("mathvariant").or((element.attribute("fontweight") == Some("bold")).then_some("bold"))
 }
 
-fn is_zero(length: &str) -> bool {
-    length.trim().trim_end_matches(char::is_alphabetic).parse() == Ok(0.0)
+pub(in crate::math) fn is_unseen(name: &str) -> bool {
+    matches!(name, "mspace" | "mphantom" | "none" | "maligngroup" | "malignmark" | "annotation" | "annotation-xml")
+}
+
+/// What an `maction` shows, or a `semantics`: its first child, unless an annotation holds the presentation.
+pub(in crate::math) fn shown_child(element: &Element) -> Option<&Element> {
+    if element.name == "maction" {
+        let selected = element.attribute("selection").and_then(|number| number.parse().ok()).unwrap_or(1usize);
+        return element.children.get(selected.saturating_sub(1));
+    }
+    let is_shown =
+        |child: &&Element| child.attribute("encoding").is_some_and(|name| name.to_lowercase().contains("presentation"));
+    element.children.iter().find(is_shown).unwrap_or(element).children.first()
+}
+
+/// Whether an `mfrac` has no line.
+pub(in crate::math) fn is_stack(fraction: &Element) -> bool {
+    let is_zero = |length: &str| length.trim().trim_end_matches(char::is_alphabetic).parse() == Ok(0.0);
+    fraction.attribute("linethickness").is_some_and(is_zero)
+}
+
+/// Office suites write a differential as one name, such as `dx`.
+pub(in crate::math) fn differential_variable(name: &str) -> Option<&str> {
+    name.strip_prefix('d').filter(|rest| rest.chars().count() == 1 && "xyztrsθAV".contains(rest))
 }
 
 fn token(element: &Element, variant: Option<&str>) -> Layout {
@@ -89,27 +101,22 @@ fn token(element: &Element, variant: Option<&str>) -> Layout {
     }
     let text = spelling::upright(text.trim());
     let made = |text: &str| Layout::Token(Token::new(&element.name, text, variant, element.attribute("id")));
-    // Office suites write a differential as one name.
-    let differential = text.strip_prefix('d').filter(|rest| rest.chars().count() == 1 && "xyztrsθAV".contains(rest));
-    differential.map_or_else(|| made(&text), |variable| Layout::Row(vec![made("d"), made(variable)]))
-}
-
-fn operator(text: &str) -> Layout {
-    if text.is_empty() { row(Vec::new()) } else { Layout::Token(Token::new("mo", text, None, None)) }
+    differential_variable(&text).map_or_else(|| made(&text), |variable| Layout::Row(vec![made("d"), made(variable)]))
 }
 
 /// The row that an `mfenced` is short for. Its last separator repeats.
-fn fenced(element: &Element, items: Vec<Layout>) -> Layout {
+pub(in crate::math) fn fenced_items(element: &Element) -> Vec<Cow<'_, Element>> {
+    let operator = |text: &str| Cow::Owned(Element::leaf("mo", text.trim()));
     let separators: Vec<char> =
         element.attribute("separators").unwrap_or(",").split_whitespace().flat_map(str::chars).collect();
-    let mut parts = vec![operator(element.attribute("open").unwrap_or("(").trim())];
-    for (at, item) in items.into_iter().enumerate() {
+    let mut parts = vec![operator(element.attribute("open").unwrap_or("("))];
+    for (at, item) in element.children.iter().enumerate() {
         let separator = at.checked_sub(1).and_then(|before| separators.get(before).or(separators.last()));
         parts.extend(separator.map(|separator| operator(&separator.to_string())));
-        parts.push(item);
+        parts.push(Cow::Borrowed(item));
     }
-    parts.push(operator(element.attribute("close").unwrap_or(")").trim()));
-    row(parts)
+    parts.push(operator(element.attribute("close").unwrap_or(")")));
+    parts
 }
 
 /// Editors leave empty scripts behind.

@@ -93,7 +93,7 @@ impl Translator {
         Ok((Self { grammar, greedy }, examples.len()))
     }
 
-    /// The model for school and undergraduate notation.
+    /// The greedy decoder's model for school and undergraduate notation.
     pub(crate) fn embedded() -> Result<Self> {
         Self::unpack(stored::open_embedded(KIND, VERSION, DEFAULT)?.1)
     }

@@ -31,13 +31,13 @@ fn transliterate(text: &str, from: &str, to: &str) -> String {
 }
 
 /// The text in Unicode's letters for a `mathvariant`: `R` in `double-struck` is `ℝ`.
-pub(super) fn styled(text: &str, variant: &str) -> String {
+pub(in crate::math) fn styled(text: &str, variant: &str) -> String {
     let (plain, styled) = alphabet(variant);
     transliterate(text, plain, styled)
 }
 
 /// The text with plain letters for italic ones, which mean the same.
-pub(super) fn upright(text: &str) -> String {
+pub(in crate::math) fn upright(text: &str) -> String {
     if text.is_ascii() {
         return text.to_owned();
     }

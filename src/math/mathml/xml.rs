@@ -32,7 +32,7 @@ pub(crate) struct Element {
 }
 
 impl Element {
-    pub(super) fn leaf(name: &str, text: &str) -> Self {
+    pub(in crate::math) fn leaf(name: &str, text: &str) -> Self {
         Self { name: name.to_owned(), text: text.to_owned(), ..Self::default() }
     }
 
@@ -44,7 +44,7 @@ impl Element {
         self.attributes.iter().find(|attribute| attribute.0 == name).map(|attribute| attribute.1.as_str())
     }
 
-    pub(super) fn with(mut self, name: &str, value: &str) -> Self {
+    pub(in crate::math) fn with(mut self, name: &str, value: &str) -> Self {
         self.attributes.push((name.to_owned(), value.to_owned()));
         self.attributes.sort();
         self
