@@ -207,6 +207,14 @@ impl<'a> Cutter<'a> {
             }
             return self.scan.push(token);
         }
+        // Spreadsheets and calculators write `SIN(x)` and `Sqrt(x)`.
+        let lowered = run.to_ascii_lowercase();
+        let is_function = |entry: &&Entry| {
+            is_name_within(entry, &lowered, false) && (length > 2 || self.rest().starts_with(['(', ' ']))
+        };
+        if let Some(entry) = symbols::find(&lowered).filter(is_function) {
+            return self.scan.push(Token::of_entry(entry, range));
+        }
         let mut parts = Vec::new();
         let mut at = range.start;
         while at < range.end {
@@ -224,7 +232,12 @@ impl<'a> Cutter<'a> {
         // TeX has other ways to write a word, so there a short run is one only as the name of a function.
         let is_called = run.starts_with(char::is_uppercase) && self.rest().starts_with('(');
         let is_product = length <= SURE_WORD && (has_coefficient || run.starts_with('i') || !is_plain && !is_called);
-        if !looks_like_word(run) || is_product || is_notation && ends_as_formula {
+        let argument = self.rest().strip_prefix('(').and_then(|rest| rest.split(')').next());
+        let is_abbreviation = length > 2
+            && !has_name
+            && !run.contains(['x', 'y'])
+            && argument.is_some_and(|argument| !argument.contains(['+', '-']));
+        if !(looks_like_word(run) || is_abbreviation) || is_product || is_notation && ends_as_formula {
             parts.into_iter().for_each(|part| self.scan.push(part));
         } else {
             let parts = if length >= SURE_WORD && !is_notation { Vec::new() } else { parts };
