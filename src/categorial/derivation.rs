@@ -94,6 +94,12 @@ pub(crate) enum Rule {
         rule: Binary,
         awaits: Direction,
     },
+    /// The continuation-passing rule of Taniguchi's definition 13. `U/V… ⇒ (X/V…)/(X\U)` keeps `passed` arguments for
+    /// later, and awaits the continuation on their side.
+    Cps {
+        passed: u8,
+        awaits: Direction,
+    },
     /// A type change of the lexicon, with its term if it has one.
     Change(Option<Term>),
     /// `X/B ⇒ X/A`, where the unary rule turns `A` into `B`.
@@ -111,6 +117,7 @@ impl Rule {
             Self::Binary(rule) => rule.label(rule.direction(), "B"),
             Self::Curry { rule: rule @ Binary::Apply(_), awaits } => rule.label(*awaits, "") + "T",
             Self::Curry { rule, awaits } => rule.label(*awaits, if *awaits == rule.direction() { "D" } else { "Q" }),
+            Self::Cps { passed, awaits } => format!("{}CPS{passed}", awaits.pick('>', '<')),
             Self::Change(_) => "lex".to_owned(),
             Self::InArgument(rule) => format!("arg({})", rule.label()),
         }
@@ -128,6 +135,10 @@ impl Rule {
             Self::Curry { rule, awaits } => {
                 let [left, right] = awaits.arrange(parts[0].shifted(1), Term::variable(0));
                 Term::lambdas(1, rule.meaning(left, right))
+            }
+            &Self::Cps { passed, awaits } => {
+                let rule = Binary::Compose { direction: awaits.opposite(), crossed: passed > 0, degree: passed };
+                Self::Curry { rule, awaits }.meaning(parts, word)
             }
             Self::Change(None) => part(0),
             Self::Change(Some(term)) => term.clone().apply([part(0)]),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::category::Category;
+use super::category::{Atom, Category};
 use super::notation::{Notation, PUNCTUATION_MARKS};
 use super::scanner::error_at;
 use super::term::Term;
@@ -97,6 +97,29 @@ impl Lexicon {
             Some(known) => known.weight += entry.weight,
             None => entries.push(entry),
         }
+    }
+
+    /// The same goals and type changes for atoms in capitals too, as CCGbank writes them.
+    pub(crate) fn in_both_cases(mut self) -> Self {
+        let capital = |leaf: &Category| match leaf.as_atom() {
+            Some(atom) => Category::Atom(Atom { name: atom.name.to_uppercase(), ..atom.clone() }.into()),
+            None => leaf.clone(),
+        };
+        for goal in self.goals.clone() {
+            self.add_goal(goal.map_leaves(&capital));
+        }
+        for Change { from, to, meaning } in self.changes.clone() {
+            self.changes.push(Change { from: from.map_leaves(&capital), to: to.map_leaves(&capital), meaning });
+        }
+        self
+    }
+
+    /// The goals that some of these words could head, or all if there are none such.
+    pub(crate) fn goals_for(&self, words: &[Word]) -> Vec<&Category> {
+        let name = |category: &Category| category.target().as_atom().map(|atom| atom.name.clone());
+        let names: Vec<_> = words.iter().flat_map(|word| &word.senses).map(|sense| name(&sense.category)).collect();
+        let near: Vec<_> = self.goals.iter().filter(|goal| names.contains(&name(goal))).collect();
+        if near.is_empty() { self.goals.iter().collect() } else { near }
     }
 
     pub(super) fn add_goal(&mut self, goal: Category) {

@@ -262,3 +262,12 @@ fn words_stay_text_in_every_format() {
         assert!(!drawn("text").contains('\u{1b}'));
     }
 }
+
+#[test]
+fn tags_in_capitals_parse_and_a_failure_names_the_goal() {
+    assert_eq!(report("ccg parse --tagged", r"John|NP sleeps|S\NP")["results"][0]["text"], "sleeps(John)");
+    assert_eq!(report("ccg parse --tagged", r"cats|N sleep|S[dcl]\NP")["status"], "valid");
+    assert_eq!(report("lambek parse --tagged", r"John|NP sleeps|NP\S")["status"], "valid");
+    let failed = run("ccg parse --tagged --goal PP", r"John|NP sleeps|S\NP");
+    assert!(failed.status == 1 && failed.stdout.contains("the goal is PP (--goal)"), "{}", failed.stdout);
+}

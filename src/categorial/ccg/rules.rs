@@ -1,7 +1,7 @@
 //! Which rules are on, and what they make of each category or pair of categories.
 //!
 //! Unary rules are what can make CCG endless. Here a phrase takes at most one type change and then at most one of T,
-//! D and Q, and those only produce a functor over a *partner*: a functor that is part of some lexical category.
+//! D, Q and CPS, and those only produce a functor over a *partner*: a functor that is part of some lexical category.
 
 use std::rc::Rc;
 
@@ -30,6 +30,8 @@ pub(crate) enum Family {
     Dx,
     Q,
     Qx,
+    /// Continuation passing, which raises a functor's result and keeps its arguments
+    Cps,
     /// A `conj`, comma or semicolon joins two phrases of one category
     Coordination,
     /// A punctuation mark joins its neighbour
@@ -79,9 +81,9 @@ impl Rules {
 pub(super) enum Stage {
     Plain,
     Changed,
-    /// By T.
+    /// By T, or by CPS that passes no argument.
     Raised,
-    /// By D or Q.
+    /// By D, Q or any other CPS.
     Divided,
     /// A conjunction with its right conjunct, which can only take the left one.
     Conjoined,
@@ -179,9 +181,12 @@ impl Combiner {
         *stage != Stage::Conjoined && goals.iter().any(|goal| matching::accepts(self.features, goal, category))
     }
 
-    /// Makes the functors inside these lexical categories the partners of T, D and Q.
+    /// Makes the functors inside these lexical categories the partners of T, D, Q and CPS.
     pub(super) fn set_partners<'a>(&mut self, categories: impl Iterator<Item = &'a Category>) {
-        if [Family::Raising, Family::D, Family::Dx, Family::Q, Family::Qx].iter().any(|&lift| self.rules.has(lift)) {
+        if [Family::Raising, Family::D, Family::Dx, Family::Q, Family::Qx, Family::Cps]
+            .iter()
+            .any(|&lift| self.rules.has(lift))
+        {
             let parts = categories.flat_map(|category| category.parts());
             let functors = parts.filter(|part| part.as_functor().is_some() && !part.has_variable());
             self.partners = functors.map(|part| self.intern(part.clone(), Stage::Plain)).unique().collect();
@@ -204,6 +209,7 @@ impl Combiner {
                 let [left, right] = awaits.arrange(sign, self.sign(partner));
                 if left.may_precede(right) {
                     outcomes.extend(self.lifts(&sign.category, awaits, &self.sign(partner).category));
+                    outcomes.extend(self.continuations(&sign.category, awaits, &self.sign(partner).category));
                 }
             }
         }
@@ -231,6 +237,21 @@ impl Combiner {
             self.rules.has(families[usize::from(crossed)]).then_some((Rule::Curry { rule, awaits }, lifted, stage))
         };
         shapes.into_iter().filter_map(lift).collect()
+    }
+
+    /// CPS: the ways in which `own` becomes a functor that takes `partner` before its own arguments on that side.
+    fn continuations(&self, own: &Category, awaits: Direction, partner: &Category) -> Vec<(Rule, Category, Stage)> {
+        if !self.rules.has(Family::Cps) {
+            return Vec::new();
+        }
+        let arguments = own.spine().take_while(|functor| functor.slash.direction == awaits).count();
+        let lift = |passed: u8| {
+            let (result, _) = matching::compose(self.features, awaits.opposite(), [partner, own], passed)?;
+            let stage = if passed == 0 { Stage::Raised } else { Stage::Divided };
+            Some((Rule::Cps { passed, awaits }, Category::functor(result, awaits, partner.clone()), stage))
+        };
+        // As for T, nothing is raised over a modifier.
+        (u8::from(partner.is_modifier())..=u8::try_from(arguments).unwrap_or(u8::MAX)).filter_map(lift).collect()
     }
 
     /// What the binary rules make of two neighbours, if anything.

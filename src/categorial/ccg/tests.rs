@@ -86,7 +86,8 @@ fn the_chart_has_each_meaning_of_any_derivation_once() {
     let (mut random, goal, mut merged) = (Rng::with_seed(1), Category::atom("a"), 0);
     for round in 0..300 {
         let words = random_sentence(&mut random, 2 + round % 4);
-        let families = [&[Application, Composition][..], &[[Crossed, Raising, Substitution, D, Q][round % 5]]].concat();
+        let families =
+            [&[Application, Composition][..], &[[Crossed, Raising, Substitution, D, Q, Cps, Cps][round % 7]]].concat();
         let mut combiner = Combiner::new(&Lexicon::new(ResultFirst), Rules::new(&families, &[], 2));
         combiner.set_partners(words.iter().map(|word| &word.senses[0].category));
         let all = every_derivation(&words, 0..words.len(), &mut combiner);
@@ -263,4 +264,25 @@ fn the_engine_generates_exactly_what_the_chart_parses() {
     let texts = found.answers.iter().map(|sentence| sentence.words.iter().map(|word| &word.text).join(" "));
     assert_eq!(texts.sorted().collect_vec(), expected);
     assert!(expected.contains(&"Alice loves the cat that Alice loves".to_owned()));
+}
+
+/// The thesis's sentence 4.1, which application and harmonic composition cannot parse.
+#[test]
+fn continuation_passing_parses_crossing_dependencies_without_crossed_composition() {
+    let dutch = r"ik|np Cecilia|np Henk|np nijlpaarden|np zag|((s\np)\np)/vp helpen|(vp\np)/vp voeren|vp\np";
+    assert_eq!(meanings(dutch, "s", &HARMONIC), [""; 0]);
+    let crossed = meanings(dutch, "s", &[Application, Crossed]);
+    assert_eq!(crossed, ["zag(helpen(voeren(nijlpaarden), Henk), Cecilia, ik)"]);
+    assert_eq!(meanings(dutch, "s", &[Application, Cps]), crossed);
+}
+
+#[test]
+fn continuation_passing_raises_a_subject_and_keeps_forward_arguments() {
+    let extraction = r"I|np love|(s\np)/np";
+    assert_eq!(meanings(extraction, "s/np", &[Application, Composition]), [""; 0]);
+    assert_eq!(
+        meanings(extraction, "s/np", &[Composition, Cps]),
+        meanings(extraction, "s/np", &[Composition, Raising])
+    );
+    assert_eq!(meanings(r"f|(u/b)/c k|x\u c|c b|b", "x", &[Application, Cps]), ["k(f(c, b))"]);
 }

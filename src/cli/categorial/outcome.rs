@@ -170,6 +170,9 @@ pub(super) struct Prefix {
 #[derive(Serialize)]
 pub(super) struct Details {
     notation: Notation,
+    /// If there is no reading, the categories that were sought.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) goals: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(super) unknown_words: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -197,7 +200,13 @@ impl Outcome {
         answer: impl FnMut(Raw) -> Result<Answer>,
     ) -> Result<Self> {
         let found = Found { answers: answers.into_iter().map(answer).collect::<Result<_>>()?, exhaustive, timed_out };
-        let details = Details { notation, unknown_words: Vec::new(), fragments: Vec::new(), prefixes: Vec::new() };
+        let details = Details {
+            notation,
+            goals: Vec::new(),
+            unknown_words: Vec::new(),
+            fragments: Vec::new(),
+            prefixes: Vec::new(),
+        };
         Ok(Self { found, success: Status::Valid, engine, count: None, message: None, details })
     }
 
@@ -215,12 +224,15 @@ impl Outcome {
             (false, false, _) if self.count.is_none() => Some("there may be more (--top, --all)"),
             _ => None,
         };
-        let Details { unknown_words, fragments, .. } = &self.details;
+        let Details { goals, unknown_words, fragments, .. } = &self.details;
         let mut remarks = Vec::from_iter(self.message.clone());
         if let Some(count) = &self.count {
             remarks.push(format!("{count} in all"));
         }
         remarks.extend(ending.map(str::to_owned));
+        if !goals.is_empty() {
+            remarks.push(format!("the goal is {} (--goal)", goals.join(" or ")));
+        }
         if !unknown_words.is_empty() {
             remarks.push(format!("unknown words: {}", unknown_words.join(" ")));
         }

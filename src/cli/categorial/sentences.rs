@@ -116,7 +116,7 @@ impl SentenceFlags {
                 warn_of_products(path, corpus.with_products);
                 (Some(corpus.lexicon), Some(corpus.sentences))
             }
-            None => (self.tagged.then_some(for_tagged), None),
+            None => (self.tagged.then(|| for_tagged.in_both_cases()), None),
         };
         Ok(Sentences { flags: self, lexicon: self.lexicon.load(fallback, &self.output)?, gold })
     }
@@ -133,6 +133,14 @@ impl Sentences<'_> {
 
     pub(super) fn answer_each(&self, mut parse: impl FnMut(&[Word]) -> Result<Outcome>) -> Result<Exit> {
         let SentenceFlags { tagged, inputs, output, .. } = self.flags;
+        let mut parse = |words: &[Word]| {
+            let mut outcome = parse(words)?;
+            if outcome.found.answers.is_empty() {
+                outcome.details.goals =
+                    self.lexicon.goals_for(words).into_iter().map(|goal| self.notation().show(goal)).collect();
+            }
+            Ok(outcome)
+        };
         if let Some(gold) = &self.gold {
             return output.answer_all(gold, |words| text_of(words), |words| parse(words));
         }
