@@ -112,7 +112,7 @@ fn types_are_inferred_for_new_variables_numerals_and_instances() {
     // The treebank has no set of numbers.
     assert_eq!(best("! s SUC 0 IN s"), "!(s:num->bool). ((SUC 0) IN s)");
     assert_eq!(report("parse", &model, &[], "! s sin s IN s")["status"], "invalid");
-    assert_eq!(report("parse", &model, &[], "( 1 = 1 )")["status"], "invalid");
+    assert_eq!(report("parse", &model, &[], "( 1 = 1 )")["status"], "valid");
 }
 
 #[test]

@@ -132,7 +132,7 @@ impl Parser<'_> {
         match self {
             Self::Grammar(grammar) => Ok((grammar.parse(input, options)?, Vec::new())),
             Self::Both { grammar, model } => {
-                let ScoredTrees { answers, scores } = rerank_trees(grammar, model, input, options)?;
+                let ScoredTrees { answers, scores, .. } = rerank_trees(grammar, model, input, options)?;
                 Ok((answers, scores.into_iter().map(|score| score_details(model, score)).collect()))
             }
             Self::Model(parser) => parser.parse(input, options),
@@ -154,8 +154,8 @@ impl ModelParser<'_> {
     fn parse(&self, input: &str, options: &Options) -> Result<(Answers<Tree>, Vec<TreeDetails>)> {
         self.inputs_seen.set(self.inputs_seen.get() + 1);
         let model = &self.model;
-        let ScoredTrees { mut answers, scores } = parse_by_model(model, input, options)?;
-        if let Some(token) = input.split_whitespace().find(|token| !model.knows(token)) {
+        let ScoredTrees { mut answers, scores, unknown } = parse_by_model(model, input, options)?;
+        if let Some(token) = unknown {
             output::warning(&format!("the model knows no token like `{token}`; tokens are separated by spaces"));
         }
         let mut parses = Vec::new();

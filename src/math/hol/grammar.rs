@@ -24,7 +24,7 @@ pub(in crate::math) const LABELS: [&str; 3] = ["statement", "formula", "term"];
 const STATEMENT: Label = 0;
 const FORMULA: Label = 1;
 /// Any term whose type is not `bool`.
-pub(super) const TERM: Label = 2;
+pub(in crate::math) const TERM: Label = 2;
 
 /// A numeral that occurs less often than this is one of a class.
 const COMMON_NUMERAL: usize = 10;
@@ -145,7 +145,7 @@ impl TypedGrammar {
 }
 
 /// Whether a variable can be called this.
-fn is_name(token: &str) -> bool {
+pub(super) fn is_name(token: &str) -> bool {
     token != "_"
         && token.starts_with(|first: char| first.is_alphabetic() || first == '_')
         && token.chars().all(|next| next.is_alphanumeric() || "_'".contains(next))

@@ -6,14 +6,16 @@ use rustc_hash::FxHashMap;
 
 use super::grammar::{Meaning, TypedGrammar};
 use super::guess::Guess;
+use super::notation::Structure;
 use super::sentence::Sentence;
+use super::structured::Structured;
 use super::term::{Form, Term};
 use super::types::{self, Cell, FUNCTION, Part, Type, Unifier};
 use super::typing::{GUESS_WEIGHT, Typing};
 use crate::Tree;
 use crate::base::stack::deeper;
 use crate::engine::pcfg::Pcfg;
-use crate::engine::pcfg::chart::{self, Found, Ranking, Search};
+use crate::engine::pcfg::chart::{self, Found, Ranking, Search, Span};
 use crate::engine::pcfg::rules::{Derivation, Label, Symbol};
 
 /// How many instances of one principal typing are tried.
@@ -24,20 +26,31 @@ const CLASSES: usize = 3;
 const ADOPTERS: usize = 3;
 
 impl TypedGrammar {
-    /// The best well-typed trees whose leaves are `tokens` and that `accept` lets through, with their scores.
+    /// The best well-typed trees whose leaves are `tokens`, that have the structure and that `accept` lets through,
+    /// with their scores.
     pub(in crate::math) fn parse(
         &self,
         pcfg: &Pcfg,
         start: Label,
         tokens: &[&str],
+        structure: &Structure,
         search: Search,
         mut accept: impl FnMut(&Tree) -> bool,
     ) -> Ranking<(Tree, f64)> {
-        let sentence = Sentence::new(tokens, &self.terminals, &self.binders);
-        let terminals = sentence.terminals.iter().map(|&terminal| vec![terminal]).collect_vec();
-        let mut typing = Typing::new(self, pcfg, &sentence);
+        let identities = structure.identities.iter().map(String::as_str).collect_vec();
+        let binders = if structure.has_every_scope { &[] } else { &self.binders[..] };
+        let sentence =
+            Sentence::new(if identities.is_empty() { tokens } else { &identities }, &self.terminals, binders);
+        let mut terminals = sentence.terminals.iter().map(|&terminal| vec![terminal]).collect_vec();
+        // In typed text a constant may go by its name at any type, as `=` does where a sentence has `<=>`.
+        for (own, name) in terminals.iter_mut().zip(&identities) {
+            let symbols = self.signature.rows(name).map(|row| &self.signature.constant(row).symbol);
+            own.extend(symbols.filter(|symbol| symbol != name).filter_map(|symbol| self.terminals.id(symbol)));
+        }
+        let mut semantics = Structured::new(Typing::new(self, pcfg, &sentence, structure), structure);
         let mut has_open_types = false;
-        let mut ranking = chart::parse(pcfg, start, &terminals, &mut typing, search, |typing, found| {
+        let mut ranking = chart::parse(pcfg, start, &terminals, &mut semantics, search, |semantics, found| {
+            let typing = &semantics.typing;
             let drafts = found.iter().take_while(|_| !search.deadline.passed());
             let drafts = drafts.filter_map(|found| Draft::new(typing, tokens, found)).collect_vec();
             has_open_types |= drafts
@@ -86,9 +99,8 @@ fn rank<'a>(typing: &Typing, drafts: &'a [Draft]) -> Vec<Choice<'a>> {
 /// The likeliest instances of a row of variables' types, by a beam search that settles one variable at a time.
 fn instantiate(principal: &Type, guesses: &[Guess]) -> Vec<(Type, f32)> {
     let score = |row: &Type, settled: usize| -> f32 {
-        let each = types::each(row).zip(guesses).enumerate();
-        each.map(|(at, (ty, guess))| if at < settled { guess.exactly(&types::normalised(ty)) } else { guess.best(ty) })
-            .sum()
+        let each = types::each(row).map(types::normalised).zip(guesses).enumerate();
+        each.map(|(at, (ty, guess))| if at < settled { guess.exactly(&ty) } else { guess.best(&ty) }).sum()
     };
     let mut beam = vec![principal.clone()];
     for (at, guess) in guesses.iter().enumerate() {
@@ -137,6 +149,9 @@ impl<'a> Draft<'a> {
         let (unifier, schemes, principal, orphans) = Default::default();
         let mut draft = Self { tokens, derivation, score: *score, unifier, schemes, principal, orphans };
         let variables = draft.unifier.fresh(typing.guesses.len());
+        for (variable, &written) in (variables..).zip(&typing.written) {
+            draft.unifier.narrow(variable, written)?;
+        }
         draft.infer(typing, derivation, &mut 0)?;
         let mut seen = Vec::new();
         draft.principal = draft.unifier.read_row(variables..variables + typing.guesses.len() as Cell, &mut seen)?;
@@ -153,6 +168,7 @@ impl<'a> Draft<'a> {
         if let Some(variable) = typing.variable(derivation.rule, *at) {
             self.unifier.unify(variable, result + 1)?;
         }
+        let start = *at;
         let mut slots = (result + 2..).zip(&derivation.children);
         for symbol in &typing.pcfg.rule(derivation.rule).body {
             if let Symbol::Label(_) = symbol {
@@ -163,6 +179,12 @@ impl<'a> Draft<'a> {
                 *at += 1;
             }
         }
+        let span = Span { start, end: *at };
+        let is_unary = |step: &&Derivation| matches!(typing.pcfg.rule(step.rule).body[..], [Symbol::Label(_)]);
+        let casts =
+            || std::iter::successors(Some(derivation), |step| step.children.first()).take_while(is_unary).count();
+        let written = typing.structure.type_of(span).filter(|_| casts() == typing.structure.casts_on(span).count());
+        self.unifier.narrow(result, written)?;
         Some(result)
     }
 }
@@ -195,7 +217,7 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn ty(&mut self, cell: Cell) -> Option<Type> {
-        self.unifier.read_row([cell], &mut self.seen)
+        Some(self.unifier.read_row([cell], &mut self.seen)?.into_iter().map(Part::loosened).collect())
     }
 
     fn build(&mut self, derivation: &Derivation) -> Option<Term> {

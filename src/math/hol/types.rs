@@ -26,7 +26,21 @@ pub(in crate::math) const FUNCTION: Part = Part::Constructor { name: 0, arity: 2
 pub(in crate::math) const BOOL: Part = Part::Constructor { name: 1, arity: 0 };
 pub(in crate::math) const NUM: Part = Part::Constructor { name: 2, arity: 0 };
 
+/// The names from this one on are of type variables that a user wrote. As constructors, they match only themselves.
+const FIRST_RIGID: u32 = 1 << 30;
+
 impl Part {
+    pub(super) fn rigid(number: usize) -> Self {
+        Self::Constructor { name: FIRST_RIGID + number as u32, arity: 0 }
+    }
+
+    /// A rigid type as a variable, whose number no other has.
+    pub(super) fn loosened(self) -> Self {
+        match self {
+            Self::Constructor { name, .. } if name >= FIRST_RIGID => Self::Variable(name),
+            _ => self,
+        }
+    }
     fn arity(self) -> usize {
         match self {
             Self::Variable(_) => 0,
@@ -81,8 +95,9 @@ pub(super) fn renumber(row: &mut [Part], seen: &mut Vec<u32>) {
     }
 }
 
+/// With its variables, rigid ones too, numbered from zero.
 pub(in crate::math) fn normalised(row: &[Part]) -> Type {
-    let mut row = row.to_vec();
+    let mut row: Type = row.iter().map(|part| part.loosened()).collect();
     renumber(&mut row, &mut Vec::new());
     row
 }
@@ -322,6 +337,13 @@ impl Unifier {
                 Some(())
             }
         }
+    }
+
+    /// Makes a type an instance of `written`, if there is one.
+    pub(super) fn narrow(&mut self, cell: Cell, written: Option<&Type>) -> Option<()> {
+        let Some(written) = written else { return Some(()) };
+        let written = self.load(written);
+        self.unify(cell, written)
     }
 
     /// The occurs check. It also fails on a type of more than `room` parts.

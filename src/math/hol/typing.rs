@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::grammar::{Meaning, TERM, TypedGrammar};
 use super::guess::Guess;
+use super::notation::Structure;
 use super::sentence::Sentence;
 use super::types::{self, Cell, Part, Type, Unifier};
 use crate::engine::pcfg::Pcfg;
@@ -18,7 +19,10 @@ pub(super) struct Typing<'a> {
     pub(super) grammar: &'a TypedGrammar,
     pub(super) pcfg: &'a Pcfg,
     pub(super) sentence: &'a Sentence,
+    pub(super) structure: &'a Structure,
     pub(super) guesses: Vec<Guess<'a>>,
+    /// For each variable, the type that was written for it.
+    pub(super) written: Vec<Option<&'a Type>>,
     /// The free variables in rising order, and a row of the term's type and theirs.
     states: Table<(Vec<u32>, Type)>,
     /// For each state, the part of its score that comes from guesses, which a later join replaces.
@@ -32,13 +36,26 @@ pub(super) struct Typing<'a> {
 }
 
 impl<'a> Typing<'a> {
-    pub(super) fn new(grammar: &'a TypedGrammar, pcfg: &'a Pcfg, sentence: &'a Sentence) -> Self {
+    pub(super) fn new(
+        grammar: &'a TypedGrammar,
+        pcfg: &'a Pcfg,
+        sentence: &'a Sentence,
+        structure: &'a Structure,
+    ) -> Self {
         let variables = sentence.places.len();
+        let mut written = vec![None; variables];
+        for (place, ty) in &structure.variable_types {
+            if let Some(variable) = sentence.variable_at[*place] {
+                written[variable as usize] = Some(ty);
+            }
+        }
         Self {
             grammar,
             pcfg,
             sentence,
+            structure,
             guesses: (0..variables).map(|variable| grammar.guesser.guess(sentence, variable)).collect(),
+            written,
             states: Table::default(),
             open_scores: Vec::new(),
             joined: FxHashMap::default(),
@@ -60,10 +77,17 @@ impl<'a> Typing<'a> {
         *self.scores[variable as usize].entry(ty).or_insert_with_key(shortfall)
     }
 
-    fn infer(&mut self, id: RuleId, own: Option<u32>, children: &[State]) -> Option<(State, f32)> {
+    /// As [`Semantics::join`], for a term whose type was written.
+    pub(super) fn join_at(&mut self, rule: RuleId, span: Span, children: &[State], ty: &Type) -> Option<(State, f32)> {
+        self.infer(rule, self.variable(rule, span.start), children, Some(ty))
+    }
+
+    fn infer(&mut self, id: RuleId, own: Option<u32>, children: &[State], ty: Option<&Type>) -> Option<(State, f32)> {
         let (rule, unifier) = (self.pcfg.rule(id), &mut self.unifier);
         unifier.clear();
         let result = unifier.load(&self.grammar.schemes[id as usize]);
+        unifier.narrow(result, ty)?;
+        unifier.narrow(result + 1, own.and_then(|own| self.written[own as usize]))?;
         let mut variables: Vec<(u32, Cell)> = own.map(|own| (own, result + 1)).into_iter().collect();
         for (slot, &child) in (result + 2..).zip(children) {
             let (free, row) = &self.states[child];
@@ -83,7 +107,7 @@ impl<'a> Typing<'a> {
         let mut score = -children.iter().map(|&child| self.open_scores[child as usize]).sum::<f32>();
         if let Some(bound) = own.filter(|_| !children.is_empty()) {
             let ty = unifier.read_row([result + 1], &mut Vec::new())?;
-            score += self.score(bound, ty);
+            score += self.score(bound, types::normalised(&ty));
             variables.retain(|variable| variable.0 != bound);
         }
         let cells = [result].into_iter().chain(variables.iter().map(|variable| variable.1));
@@ -129,7 +153,7 @@ impl Semantics for Typing<'_> {
         if let Some(&known) = self.joined.get(&self.key) {
             return known;
         }
-        let joined = self.infer(rule, own, children);
+        let joined = self.infer(rule, own, children, None);
         self.joined.insert(self.key.clone(), joined);
         joined
     }

@@ -7,12 +7,12 @@ use crate::base::deadline::Deadline;
 use crate::engine::grammar::{GrammarBuilder, Visibility};
 use crate::engine::pcfg::chart::{Ranking, Search};
 use crate::engine::pcfg::plain::{PlainGrammar, ROOT_LABEL};
-use crate::engine::pcfg::rules::{Symbol, Terminal};
+use crate::engine::pcfg::rules::{Label, Symbol, Terminal};
 use crate::engine::pcfg::table::Table;
 use crate::engine::pcfg::trigrams::Trigrams;
 use crate::engine::pcfg::{Combine, TreebankFile};
 use crate::engine::tree::brackets::Example;
-use crate::math::hol::{self, OpaqueTypes, Signature, Term, TypedGrammar};
+use crate::math::hol::{self, OpaqueTypes, Signature, Statement, Structure, Term, TypedGrammar};
 use crate::{Error, Grammar, Result, Tree};
 
 /// The longest sentence that is parsed.
@@ -146,6 +146,35 @@ impl Model {
 
     /// The best trees whose leaves are `tokens`, each with its score, a natural logarithm.
     pub(crate) fn parse(&self, tokens: &[&str], search: Search) -> Result<Ranking<(Tree, f64)>> {
+        self.parse_as(ROOT_LABEL, tokens, &Structure::default(), search)
+    }
+
+    /// A text in HOL Light's notation as a sentence; `None` if it is one already, or the model infers no types.
+    pub(in crate::math) fn read_typed(&self, text: &str) -> Result<Option<Statement>> {
+        match &self.file.labels {
+            Language::Plain(..) => Ok(None),
+            Language::Typed(grammar) => grammar.read_typed(text),
+        }
+    }
+
+    /// As [`Self::parse`]. What cannot be a statement is parsed as a term, as `(a + b) * c` is.
+    pub(in crate::math) fn parse_typed(&self, statement: &Statement, search: Search) -> Result<Ranking<(Tree, f64)>> {
+        let tokens = statement.tokens.iter().map(String::as_str).collect_vec();
+        let ranking = self.parse_as(ROOT_LABEL, &tokens, &statement.structure, search)?;
+        if ranking.parses.is_empty() && !ranking.timed_out {
+            return self.parse_as(hol::TERM, &tokens, &statement.structure, search);
+        }
+        Ok(ranking)
+    }
+
+    /// Only a model that infers types reads `start` and `structure`.
+    fn parse_as(
+        &self,
+        start: Label,
+        tokens: &[&str],
+        structure: &Structure,
+        search: Search,
+    ) -> Result<Ranking<(Tree, f64)>> {
         if tokens.len() > MAX_TOKENS {
             return Err(Error::limit("the number of tokens", tokens.len(), MAX_TOKENS));
         }
@@ -162,7 +191,7 @@ impl Model {
                 grammar.parse(&self.file.pcfg, tokens, &mut types, search, checker(self.signature()))
             }
             Language::Typed(grammar) => {
-                grammar.parse(&self.file.pcfg, ROOT_LABEL, tokens, search, checker(self.filter.as_ref()))
+                grammar.parse(&self.file.pcfg, start, tokens, structure, search, checker(self.filter.as_ref()))
             }
         })
     }

@@ -14,6 +14,8 @@ pub(crate) struct ScoredTrees {
     pub(crate) answers: Answers<Tree>,
     /// The natural logarithm that the model gives each tree.
     pub(crate) scores: Vec<f64>,
+    /// The first token that no sentence of the model's can hold.
+    pub(crate) unknown: Option<String>,
 }
 
 pub(crate) fn rerank_trees(grammar: &Grammar, model: &Model, input: &str, options: &Options) -> Result<ScoredTrees> {
@@ -29,12 +31,20 @@ pub(crate) fn rerank_trees(grammar: &Grammar, model: &Model, input: &str, option
     scored.sort_by(|(_, first), (_, second)| second.total_cmp(first));
     answers.exhaustive &= scored.len() <= options.top;
     let (results, scores) = scored.into_iter().take(options.top).unzip();
-    Ok(ScoredTrees { answers: Answers { results, ..answers }, scores })
+    Ok(ScoredTrees { answers: Answers { results, ..answers }, scores, unknown: None })
 }
 
 pub(crate) fn parse_by_model(model: &Model, input: &str, options: &Options) -> Result<ScoredTrees> {
-    let tokens = input.split_whitespace().collect_vec();
-    let ranking = model.parse(&tokens, Search::best(options.top, &options.deadline()))?;
+    let typed = model.read_typed(input)?;
+    let tokens = match &typed {
+        Some(statement) => statement.tokens.iter().map(String::as_str).collect_vec(),
+        None => input.split_whitespace().collect_vec(),
+    };
+    let deadline = options.deadline();
+    let search = Search::best(options.top, &deadline);
+    let ranking = typed
+        .as_ref()
+        .map_or_else(|| model.parse(&tokens, search), |statement| model.parse_typed(statement, search))?;
     let count = match (options.count, ranking.exhaustive) {
         (false, _) => None,
         (true, true) => Some(ranking.parses.len().to_string()),
@@ -48,7 +58,8 @@ pub(crate) fn parse_by_model(model: &Model, input: &str, options: &Options) -> R
         timed_out: ranking.timed_out,
         ..Answers::none(Engine::Forest)
     };
-    Ok(ScoredTrees { answers, scores })
+    let unknown = tokens.iter().find(|token| !model.knows(token)).map(|&token| token.to_owned());
+    Ok(ScoredTrees { answers, scores, unknown })
 }
 
 fn count_by_grammar(model: &Model, tokens: &[&str], options: &Options) -> Result<Option<String>> {
