@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Rebuilds the embedded repair models, and prints their figures.
-# usage: scripts/train-models.sh CORPUS [python|json]... [-- FLAGS OF train repair]
+# usage: scripts/train-models.sh CORPUS [python|json|sql-pcfg]... [-- FLAGS OF train repair]
 # CORPUS holds python-errors/ and json-errors/; docs/ranking.md says where they come from. Only their training
 # files are read. The valid Python is the standard library of the python3 on the PATH, and the packages below.
 # The JSON recipe needs npm.
@@ -32,6 +32,9 @@ for language in "${languages[@]}"; do
             python3 -m pip install --quiet --no-deps --no-compile --target "$scratch/packages" "${packages[@]}"
             python3 -m pip install --quiet --no-deps --no-compile --target "$scratch/last" "${last_packages[@]}"
             python3 "$root/scripts/python_corpus.py" "$scratch/python" "$library" "$scratch/packages" "$scratch/last"
+            # The PCFG's weight in the ranking was fitted on the last packages, so it learns from the others only.
+            python3 "$root/scripts/python_corpus.py" "$scratch/pcfg" "$library" "$scratch/packages"
+            "$gramend" train pcfg --lang python --pieces 2 -o "$root/encodings/python/syntax.pcfg" "$scratch/pcfg"
             files=("$scratch/python" "$corpus"/python-errors/train.jsonl "$corpus"/python-errors/train-tokens-only.jsonl)
             ;;
         json)
@@ -41,6 +44,14 @@ for language in "${languages[@]}"; do
             files=("$corpus/json-errors/train.jsonl" "$scratch/faults.jsonl" "$scratch/json")
             ;;
 
+        sql-pcfg)
+            mkdir "$scratch/queries"
+            gzip -dc "$corpus/languages/sql.train.jsonl.gz" | python3 -c 'import json, pathlib, sys
+for number, line in enumerate(sys.stdin):
+    pathlib.Path(sys.argv[1], f"{number:04}.sql").write_text(json.loads(line)["text"], encoding="utf-8")' "$scratch/queries"
+            "$gramend" train pcfg --lang sql -o "$root/encodings/sql/syntax.pcfg" "$scratch/queries"
+            continue
+            ;;
         *) echo "$0: no recipe for $language" >&2; exit 2 ;;
     esac
     "$gramend" train repair --lang "$language" -o "$root/encodings/$language/repair.model" "$@" "${files[@]}"

@@ -74,6 +74,8 @@ enum Command {
 enum Train {
     /// Learn edit costs and a reranker for `fix`, from pairs of broken and fixed text or from valid files
     Repair(train_repair::TrainRepair),
+    /// Learn the PCFG that ranks the answers of `complete`, `repair` and `parse` with --lang, from valid files
+    Pcfg(query::TrainPcfg),
     #[cfg(feature = "math")]
     #[command(flatten)]
     Treebank(treebank::Train),
@@ -87,6 +89,7 @@ impl Command {
         match self {
             Self::Fix(command) => command.run(),
             Self::Train(Train::Repair(command)) => command.run(),
+            Self::Train(Train::Pcfg(command)) => command.run(),
             Self::Bench(command) => command.run(),
             #[cfg(feature = "lsp")]
             Self::Lsp(command) => command.run(),

@@ -13,6 +13,7 @@ mod formulas;
 #[cfg(feature = "math")]
 mod mathml;
 mod queries;
+mod real_text;
 mod repairs;
 mod safety;
 #[cfg(all(feature = "lsp", feature = "web"))]

@@ -88,12 +88,10 @@ impl Analyser {
     }
 
     /// What may replace the hole at `offset`, best first. In a .tidy file each answer fills its whole line.
-    pub(super) fn fillings(&mut self, document: &Document, offset: usize, cancelled: &Arc<AtomicBool>) -> Vec<Edit> {
+    pub(super) fn fillings(&self, document: &Document, offset: usize, cancelled: &Arc<AtomicBool>) -> Vec<Edit> {
         let text = &document.text;
         match &document.kind {
-            Kind::Source(language) => self.with_fixer(language, |fixer| {
-                fixer.fillings(text, offset, &options(COMPLETIONS, SOURCE_TIMEOUT, cancelled))
-            }),
+            Kind::Source(language) => language.fillings(text, offset, &options(COMPLETIONS, SOURCE_TIMEOUT, cancelled)),
             Kind::Tidy => {
                 let complete = || {
                     let grammar = Grammar::from_tidy(text).ok()?;

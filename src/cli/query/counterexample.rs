@@ -6,14 +6,14 @@ use std::time::Instant;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::flags::load_further;
 use super::formula::{self, Mode, ProofFlags, reporting};
 use super::print::{or_epsilon, report, settled};
 use crate::cli::flags::{Format, SearchFlags};
 use crate::cli::grammars;
+use crate::cli::languages::{LanguageFlags, Shared};
 use crate::cli::output::{self, NOTE, printable};
 use crate::cli::report::{Exit, Status, Subject};
-use crate::{Ambiguity, Answers, Difference, Error, Formula, Options, Result, Tree};
+use crate::{Ambiguity, Answers, Difference, Error, Formula, Grammar, Options, Result, Tree};
 
 #[derive(clap::Args)]
 #[command(mut_arg("top", |top| top.default_value("1")))]
@@ -24,6 +24,9 @@ pub(in crate::cli) struct Flags {
     /// The same as a GRAMMAR argument
     #[arg(long, short, value_name = "FILE", conflicts_with = "files")]
     grammar: Vec<PathBuf>,
+    /// A built-in language, or a folder with a language.toml, in place of a grammar; answers are then real text
+    #[arg(long, value_name = "NAME")]
+    lang: Vec<String>,
     /// Start from this nonterminal
     #[arg(long, value_name = "X")]
     start: Option<String>,
@@ -52,24 +55,73 @@ struct ShownAmbiguity<'a> {
     trees: [String; 2],
 }
 
+/// A grammar that is asked about, as the user names it.
+#[derive(Clone, Copy)]
+enum Named<'a> {
+    Language(&'a str),
+    File(&'a Path),
+}
+
+/// A grammar, and the language that can write its strings as text.
+struct Side {
+    grammar: Grammar,
+    language: Option<Shared>,
+}
+
+impl Named<'_> {
+    fn path(&self) -> &Path {
+        match self {
+            Self::Language(name) => Path::new(name),
+            Self::File(path) => path,
+        }
+    }
+
+    /// Only the first grammar has to have the `start` symbol.
+    fn load(self, start: Option<&str>, is_first: bool) -> Result<Side> {
+        let (grammar, language) = match self {
+            Self::File(path) => (grammars::load(path, None)?, None),
+            Self::Language(name) => {
+                let language = LanguageFlags::named(name).require()?;
+                (language.grammar().clone(), Some(language))
+            }
+        };
+        let grammar = match start.filter(|start| is_first || grammar.nonterminal(start).is_some()) {
+            Some(start) => grammar.with_start(start).map_err(|error| error.in_file(self.path().display()))?,
+            None => grammar,
+        };
+        Ok(Side { grammar, language })
+    }
+}
+
+impl Side {
+    /// Real text if there is any with these terminals, and otherwise their names.
+    fn text(&self, terminals: &str) -> String {
+        self.language.as_ref().and_then(|language| language.example(terminals)).unwrap_or_else(|| terminals.to_owned())
+    }
+}
+
 impl Flags {
-    fn paths<const N: usize>(&self, usage: &str) -> Result<[&Path; N]> {
-        let paths = self.files.iter().chain(&self.grammar).map(PathBuf::as_path);
-        paths.collect_array().ok_or_else(|| Error::new(usage))
+    fn named<const N: usize>(&self, usage: &str) -> Result<[Named<'_>; N]> {
+        let files = self.files.iter().chain(&self.grammar).map(|path| Named::File(path));
+        self.lang.iter().map(|name| Named::Language(name)).chain(files).collect_array().ok_or_else(|| Error::new(usage))
     }
 
     pub(super) fn compare(self, mode: Mode) -> Result<Exit> {
-        let paths = self.paths::<2>("compare takes two grammars")?;
+        let named = self.named::<2>("compare takes two grammars")?;
+        let paths = named.each_ref().map(Named::path);
         reporting(self.format, paths[0], |began| {
             let start = self.start.as_deref();
-            let first = grammars::load(paths[0], start)?;
-            let second = load_further(paths[1], start)?;
-            let formula = |options: &Options| Formula::compare(&first, &second, self.max_length, options);
+            let [first, second] = [named[0].load(start, true)?, named[1].load(start, false)?];
+            let formula =
+                |options: &Options| Formula::compare(&first.grammar, &second.grammar, self.max_length, options);
             let options = self.search.options();
             if mode == Mode::Encode {
                 return formula::print(&formula(&options)?);
             }
-            let answers = first.compare(&second, self.max_length, &options)?;
+            let mut answers = first.grammar.compare(&second.grammar, self.max_length, &options)?;
+            for difference in &mut answers.results {
+                difference.text = if difference.in_first { &first } else { &second }.text(&difference.text);
+            }
             self.proof.write(&answers, began, &options, formula)?;
             let shown = answers.results.iter().map(|Difference { text, in_first }| {
                 let [first, second] = paths.map(|path| path.display().to_string());
@@ -84,15 +136,19 @@ impl Flags {
     }
 
     pub(super) fn ambiguity(self, mode: Mode) -> Result<Exit> {
-        let [path] = self.paths("ambiguity takes one grammar")?;
+        let [named] = self.named("ambiguity takes one grammar")?;
+        let path = named.path();
         reporting(self.format, path, |began| {
-            let grammar = grammars::load(path, self.start.as_deref())?;
-            let formula = |options: &Options| Formula::ambiguity(&grammar, self.max_length, options);
+            let side = named.load(self.start.as_deref(), true)?;
+            let formula = |options: &Options| Formula::ambiguity(&side.grammar, self.max_length, options);
             let options = self.search.options();
             if mode == Mode::Encode {
                 return formula::print(&formula(&options)?);
             }
-            let answers = grammar.ambiguity(self.max_length, &options)?;
+            let mut answers = side.grammar.ambiguity(self.max_length, &options)?;
+            for ambiguity in &mut answers.results {
+                ambiguity.text = side.text(&ambiguity.text);
+            }
             self.proof.write(&answers, began, &options, formula)?;
             let shown = answers
                 .results

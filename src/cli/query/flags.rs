@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::cli::flags::SearchFlags;
 use crate::cli::grammars;
 use crate::engine::query::Sampling;
+
 use crate::{Constraint, Engine, Error, Grammar, Options, Result};
 
 #[derive(clap::Args)]
@@ -48,7 +49,7 @@ pub(super) fn required(grammar: Option<Grammar>) -> Result<Grammar> {
 }
 
 /// A grammar after the first. It keeps its own start symbol if it has no `start`.
-pub(super) fn load_further(path: &Path, start: Option<&str>) -> Result<Grammar> {
+fn load_further(path: &Path, start: Option<&str>) -> Result<Grammar> {
     let grammar = grammars::load(path, None)?;
     match start.filter(|start| grammar.nonterminal(start).is_some()) {
         Some(start) => grammar.with_start(start),
@@ -80,7 +81,7 @@ pub(super) struct EngineFlags {
     /// Also give the exact number of answers
     #[arg(long)]
     count: bool,
-    /// Draw N answers at random, with replacement, and say how often each came up
+    /// Draw N answers at random, with replacement, and say how often each came up; with --lang, N different ones
     #[arg(long, value_name = "N", conflicts_with_all = ["all", "top", "engine"], value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     sample: Option<u32>,
     /// In a sample, multiply an answer's weight by W for each such token (for a tree, each such node)

@@ -9,6 +9,7 @@ mod model;
 mod print;
 mod synth;
 mod text;
+mod train;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -19,6 +20,7 @@ use super::report::{Exit, Status};
 use super::{files, grammars, interrupt, output};
 use crate::engine::grammar::tidy;
 use crate::engine::query::{Goal, Holes, Sketch, StringQuery};
+use crate::repair::query::BLANK;
 use crate::{Answer, Answers, Conflict, Constraint, Error, Formula, Grammar, Options, Result};
 use constraints::ConstraintFlags;
 use flags::{EngineFlags, GrammarFlags, HoleFlags};
@@ -28,6 +30,8 @@ use model::ModelFlags;
 use print::Printer;
 pub(super) use print::TreeFormat;
 use synth::SynthArgs;
+use text::TextFlags;
+pub(super) use train::TrainPcfg;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -68,8 +72,11 @@ pub(super) enum Query {
 #[command(mut_arg("proof", |proof| proof.conflicts_with_all(["batch", "forest"])))]
 pub(super) struct StringArgs {
     /// Print the trimmed intersection grammar, whose language is the answers, as .tidy
-    #[arg(long, conflicts_with = "batch")]
+    #[arg(long, conflicts_with_all = ["batch", "lang"])]
     forest: bool,
+    /// With --lang, the spelling of a hole, for a text that has `_` as a name
+    #[arg(long, value_name = "TEXT", default_value = BLANK, requires = "lang", value_parser = text::blank)]
+    blank: String,
     /// How to print the answers
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -79,6 +86,8 @@ pub(super) struct StringArgs {
     holes: HoleFlags,
     #[command(flatten)]
     grammar: GrammarFlags,
+    #[command(flatten)]
+    text: TextFlags,
     #[command(flatten)]
     constraints: ConstraintFlags,
     #[cfg(feature = "math")]
@@ -102,6 +111,8 @@ pub(super) struct ParseArgs {
     nested: bool,
     #[command(flatten)]
     grammar: GrammarFlags,
+    #[command(flatten)]
+    text: TextFlags,
     #[cfg(feature = "math")]
     #[command(flatten)]
     letters: super::mathml::LetterFlags,
@@ -161,10 +172,17 @@ impl Query {
     }
 }
 
-fn string_status(sketch: &Sketch<'_>, answers: &Answers<Answer>) -> Status {
+/// Warns of a word that is no terminal but would be several with spaces between them, such as `(x+y`.
+fn hint_at_spaces(grammar: &Grammar, input: &str) {
+    if let Some((word, spaced)) = Sketch::unspaced_word(grammar, input) {
+        output::warning(&format!("`{word}` is no terminal; tokens are separated by spaces, as in `{spaced}`"));
+    }
+}
+
+fn string_status(has_holes: bool, answers: &Answers<Answer>) -> Status {
     match answers.results.iter().map(|answer| answer.distance).min() {
         None => Status::Invalid,
-        Some(0) if sketch.has_holes() => Status::Completed,
+        Some(0) if has_holes => Status::Completed,
         Some(0) => Status::Valid,
         Some(_) => Status::Repaired,
     }
@@ -173,6 +191,9 @@ fn string_status(sketch: &Sketch<'_>, answers: &Answers<Answer>) -> Status {
 impl StringArgs {
     fn run(self, mode: Mode, goal: Goal, radius: Option<usize>) -> Result<Exit> {
         let mut options = Options { radius, ..self.holes.apply(self.engine.options(&self.search)) };
+        if let Some(name) = &self.grammar.lang {
+            return self.run_in_language(name, mode, goal, options);
+        }
         #[cfg(not(feature = "math"))]
         let grammar = flags::required(self.grammar.load()?)?;
         #[cfg(feature = "math")]
@@ -195,7 +216,9 @@ impl StringArgs {
             let printer = Printer { input, began: Instant::now(), json };
             let answers = StringQuery::new(&grammar, input, goal, &options)?.answer()?;
             self.proof.write(&answers, printer.began, &options, |options| formula(input, options))?;
-            Ok(printer.strings(string_status(&Sketch::new(&grammar, input, Holes::Read)?, &answers), &answers))
+            hint_at_spaces(&grammar, input);
+            let has_holes = Sketch::new(&grammar, input, Holes::Read)?.has_holes();
+            Ok(printer.strings(string_status(has_holes, &answers), &answers))
         })
     }
 }
@@ -220,16 +243,21 @@ impl ParseArgs {
         let languages = self.grammar.languages()?;
         let excluding = |input: &str| languages.iter().find(|language| language.excludes(input));
         if mode == Mode::Encode {
-            let grammar = self.grammar.load()?.ok_or_else(|| Error::new("no grammar: give --grammar FILE"))?;
+            let grammar =
+                self.grammar.load()?.ok_or_else(|| Error::new("no grammar: give --lang NAME or --grammar FILE"))?;
             let input = formula::only_input(&self.input)?;
             let parses = Formula::parse(&grammar, &input, &options)?;
             return formula::print(&excluding(&input).map_or(parses, |_| Formula::unsatisfiable()));
         }
+        let given = self.grammar.load()?;
         #[cfg(feature = "math")]
-        let parser = self.model.parser(self.grammar.load()?)?;
+        let parser = self.model.parser(given.clone())?;
         #[cfg(not(feature = "math"))]
-        let grammar = flags::required(self.grammar.load()?)?;
+        let grammar = flags::required(given.clone())?;
         self.input.answer_each(self.format == TreeFormat::Json, |input, json| {
+            if let Some(grammar) = &given {
+                hint_at_spaces(grammar, input);
+            }
             let printer = Printer { input, began: Instant::now(), json };
             #[cfg(feature = "math")]
             let (mut parses, details) = parser.parse(input, &options)?;
@@ -273,10 +301,11 @@ impl RunArgs {
 /// A tree if the line parses, completions if it has any, and repairs otherwise.
 fn answer_line(grammar: &Grammar, options: &Options, printer: &Printer<'_>) -> Result<Exit> {
     let sketch = Sketch::new(grammar, printer.input, Holes::Read)?;
+    hint_at_spaces(grammar, printer.input);
     if sketch.has_holes() {
         let completions = grammar.complete(printer.input, options)?;
         if !completions.results.is_empty() || completions.timed_out {
-            return Ok(printer.strings(string_status(&sketch, &completions), &completions));
+            return Ok(printer.strings(string_status(sketch.has_holes(), &completions), &completions));
         }
     } else {
         let parses = grammar.parse_sketch(&sketch, &Options { top: 1, ..options.clone() })?;
@@ -285,5 +314,5 @@ fn answer_line(grammar: &Grammar, options: &Options, printer: &Printer<'_>) -> R
         }
     }
     let repairs = grammar.repair(printer.input, options)?;
-    Ok(printer.strings(string_status(&sketch, &repairs), &repairs))
+    Ok(printer.strings(string_status(sketch.has_holes(), &repairs), &repairs))
 }

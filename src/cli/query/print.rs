@@ -52,6 +52,8 @@ struct Extra<'a> {
     conflict: Option<&'a Conflict>,
     #[serde(skip_serializing_if = "Option::is_none")]
     searched: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    obstacle: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     phrases: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -108,6 +110,17 @@ impl Printer<'_> {
         format: TreeFormat,
         nested: bool,
     ) -> Exit {
+        self.trees_about(self.subject(), parses, details, format, nested)
+    }
+
+    pub(super) fn trees_about(
+        &self,
+        subject: Subject,
+        parses: &Answers<Tree>,
+        details: &[TreeDetails],
+        format: TreeFormat,
+        nested: bool,
+    ) -> Exit {
         let status = if parses.results.is_empty() { Status::Invalid } else { Status::Valid };
         let trees = parses.results.iter().enumerate();
         match format {
@@ -118,7 +131,7 @@ impl Printer<'_> {
                     root: nested.then_some(tree),
                     details: details.get(at),
                 };
-                report(self.subject(), self.began, status, parses, trees.map(answer));
+                report(subject, self.began, status, parses, trees.map(answer));
             }
             TreeFormat::Sexp | TreeFormat::Svg if parses.results.is_empty() => {
                 output::eprint(&summary(status, parses, "tree"))
@@ -169,6 +182,7 @@ pub(super) fn report<T, R: Serialize>(
         extra: Some(Extra {
             conflict: answers.conflict.as_ref(),
             searched: answers.searched,
+            obstacle: answers.obstacle,
             phrases: answers.phrases.iter().map(Tree::to_string).collect(),
             sat,
         }),

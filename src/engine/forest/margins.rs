@@ -6,7 +6,7 @@
 
 use itertools::Itertools;
 
-use super::{Alternative, Forest, NodeId};
+use super::{Alternative, Forest, NodeId, Word};
 
 const UNREACHED: u32 = u32::MAX;
 
@@ -69,6 +69,43 @@ impl<'a> Margins<'a> {
             counts.push(self.kept(node, margin).map::<f64, _>(product).sum());
         }
         counts[self.root.index()]
+    }
+
+    /// For up to `limit` labelled alternatives beyond a margin, least margin first, the cheapest word through each.
+    pub(crate) fn words_beyond(&self, margin: u32, limit: usize) -> Vec<Word> {
+        let nodes = self.forest.nodes().flat_map(|node| self.forest.places(node).map(move |place| (node, place)));
+        let mut cheapest = vec![usize::MAX; self.forest.nodes().count()];
+        let mut parents: Vec<Option<(NodeId, usize)>> = vec![None; cheapest.len()];
+        let mut beyond = Vec::new();
+        for (node, place) in nodes.filter(|&(_, place)| self.margins[place] != UNREACHED) {
+            let is_less = |other: usize| self.margins.get(other).is_none_or(|&other| self.margins[place] < other);
+            if is_less(cheapest[node.index()]) {
+                cheapest[node.index()] = place;
+            }
+            let alternative = &self.forest.alternatives[place];
+            for child in alternative.children() {
+                if parents[child.index()].is_none_or(|(_, other)| is_less(other)) {
+                    parents[child.index()] = Some((node, place));
+                }
+            }
+            if alternative.label.is_some() && self.margins[place] > margin {
+                beyond.push((node, place));
+            }
+        }
+        let word_through = |&last: &(NodeId, usize)| {
+            // The way down is taken at its first chance, and the cheapest alternative everywhere else.
+            let mut way_down = std::iter::successors(Some(last), |(node, _)| parents[node.index()]).collect_vec();
+            let mut word = Word::new();
+            let mut pending = vec![self.root];
+            while let Some(node) = pending.pop() {
+                let place =
+                    way_down.pop_if(|(next, _)| *next == node).map_or(cheapest[node.index()], |(_, place)| place);
+                word.extend(self.forest.alternatives[place].label);
+                pending.extend(self.forest.alternatives[place].children().rev());
+            }
+            word
+        };
+        beyond.iter().k_smallest_by_key(limit, |(_, place)| (self.margins[*place], *place)).map(word_through).collect()
     }
 
     /// The forest of the alternatives within a margin, and its root.

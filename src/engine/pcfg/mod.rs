@@ -17,6 +17,8 @@ pub(crate) mod trigrams;
 pub(crate) use file::TreeScorer;
 #[cfg(feature = "math")]
 pub(crate) use file::TreebankFile;
+#[cfg(feature = "cli")]
+pub(crate) use of_grammar::Sample;
 pub(crate) use of_grammar::{GrammarPcfg, StoredPcfg};
 #[cfg(feature = "cli")]
 pub(crate) use subtrees::MAX_DEPTH;

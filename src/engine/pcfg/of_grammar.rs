@@ -11,6 +11,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::Pcfg;
+
 use super::rules::{RuleId, Terminal};
 use super::scorer::{Node, Scorer};
 use super::table::Table;
@@ -27,7 +28,6 @@ const VERSION: u32 = 1;
 /// The rule above each derivation, and the one that stands for any that the file lacks.
 const ROOT_RULE: RuleId = 0;
 const UNKNOWN_RULE: RuleId = 1;
-const OWN_RULES: [&str; 2] = ["root", "unknown"];
 
 /// The body of a file, in postcard's encoding.
 #[derive(Debug, Serialize, Deserialize)]
@@ -37,6 +37,15 @@ struct Learned {
     terminals: Table<String>,
     pcfg: Pcfg,
     trigrams: Trigrams,
+}
+
+/// A string to learn from.
+#[cfg(feature = "cli")]
+pub(crate) struct Sample {
+    pub(crate) terminals: Vec<Symbol>,
+
+    /// Leftmost.
+    pub(crate) derivation: Word,
 }
 
 /// What was learned, in terms of one grammar.
@@ -90,9 +99,9 @@ fn fold<T>(
 }
 
 impl GrammarPcfg {
-    /// The file of the PCFG of some strings of terminals, each with its leftmost derivation.
-    #[cfg(any(test, feature = "cli"))]
-    pub(crate) fn train(grammar: &Grammar, strings: &[(Vec<Symbol>, Word)], depth: u8) -> Vec<u8> {
+    /// The file of the PCFG of some strings.
+    #[cfg(feature = "cli")]
+    pub(crate) fn train(grammar: &Grammar, samples: &[Sample], depth: u8) -> Vec<u8> {
         use super::rules::{self, Derivation, RuleBook};
         /// A rule that no derivation uses counts as this many that do.
         const UNSEEN_COUNT: f32 = 0.5;
@@ -110,27 +119,28 @@ impl GrammarPcfg {
             }
             id
         };
-        admit(OWN_RULES[ROOT_RULE as usize], vec![grammar.start().0]);
-        admit(OWN_RULES[UNKNOWN_RULE as usize], Vec::new());
+        let own = [admit("root", vec![grammar.start().0]), admit("unknown", Vec::new())];
+        debug_assert_eq!(own, [ROOT_RULE, UNKNOWN_RULE]);
         let mut number = |rule: &Rule| {
             let slots = rule.body.iter().filter(|&&symbol| !grammar.is_terminal(symbol));
             admit(&rule_text(grammar, rule), slots.map(|symbol| symbol.0).collect())
         };
         let numbers = node_rules(grammar).map(|rule| rule.map(&mut number)).collect_vec();
-        let derive = |(_, steps): &(_, Word)| {
+        let derive = |sample: &Sample| {
             let mut children = Vec::new();
-            fold(grammar, &numbers, &mut steps.iter(), &mut children, &mut |rule, children| Derivation {
+            fold(grammar, &numbers, &mut sample.derivation.iter(), &mut children, &mut |rule, children| Derivation {
                 rule,
                 children,
             });
             Derivation { rule: ROOT_RULE, children }
         };
-        let derivations = strings.iter().map(derive).collect_vec();
+        let derivations = samples.iter().map(derive).collect_vec();
+        let terminals = |sample: &Sample| sample.terminals.iter().map(|terminal| terminal.0).collect_vec();
         let learned = Learned {
             rules: texts,
             terminals: grammar.terminals().map(|terminal| grammar.name(terminal).to_owned()).collect(),
             pcfg: Pcfg::train(book, slot_classes, &derivations, depth, super::Combine::Backoff),
-            trigrams: Trigrams::train(strings.iter().map(|(string, _)| string.iter().map(|kind| kind.0).collect())),
+            trigrams: Trigrams::train(samples.iter().map(terminals)),
         };
         stored::seal(KIND, VERSION, &postcard::to_stdvec(&learned).expect("a PCFG holds only numbers, text and lists"))
     }
@@ -164,6 +174,15 @@ impl GrammarPcfg {
         apart + scorer.score(root)
     }
 
+    /// The number of a symbol among the file's terminals, or one that none of them has.
+    fn terminal(&self, symbol: Symbol) -> Terminal {
+        self.terminals
+            .get(symbol.index())
+            .copied()
+            .flatten()
+            .unwrap_or(self.learned.terminals.values().len() as Terminal)
+    }
+
     /// By trigrams, the log probability of `filling` between two rows of tokens, and of the two tokens after it.
     /// `None` is a token that is not known. Nothing is predicted of it, or from what lies beyond it.
     pub(crate) fn fit(&self, before: &[Option<Symbol>], filling: Option<Symbol>, after: &[Option<Symbol>]) -> f32 {
@@ -171,9 +190,7 @@ impl GrammarPcfg {
         let edge = std::iter::repeat(Some(EDGE));
         let mut row = before.iter().rev().map(number).chain(edge.clone()).take(2).collect_vec();
         row.reverse();
-        // A terminal that training never met is still to be paid for.
-        let unmet = self.learned.terminals.values().len() as Terminal;
-        row.extend(filling.map(|_| number(&filling).or(Some(unmet))));
+        row.extend(filling.map(|terminal| Some(self.terminal(terminal))));
         row.extend(after.iter().map(number).chain(edge.take(1)).take(2));
         let score = |window: &[Option<Terminal>]| {
             let known = window.rsplit(Option::is_none).next().into_iter().flatten().flatten().copied().collect_vec();
@@ -194,7 +211,7 @@ impl StoredPcfg {
         Self { file, read: OnceLock::new() }
     }
 
-    #[cfg(any(test, feature = "cli"))]
+    #[cfg(feature = "cli")]
     pub(crate) fn read(file: &[u8], grammar: &Grammar) -> Result<Self> {
         Ok(Self { file: &[], read: Some(GrammarPcfg::read(file, grammar)?).into() })
     }

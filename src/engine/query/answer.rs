@@ -114,6 +114,7 @@ pub struct Answer {
     /// In real text, its share of the probability of the answers that were ranked.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) confidence: Option<f64>,
+
     /// The tokens, with the deleted ones among them. Real text has none.
     #[serde(skip)]
     pub(crate) pieces: Vec<(Change, String)>,

@@ -38,6 +38,12 @@ pub(crate) struct Effort {
 }
 
 impl Effort {
+    pub(crate) fn add(&mut self, other: Self) {
+        self.variables += other.variables;
+        self.clauses += other.clauses;
+        self.solves += other.solves;
+        self.solving += other.solving;
+    }
     pub(crate) fn load(&mut self, kind: SolverKind, cnf: &Cnf, deadline: &Deadline) -> Box<dyn Solver> {
         self.variables += cnf.variable_count();
         self.clauses += cnf.clause_count();

@@ -96,6 +96,25 @@ impl<'a> Sketch<'a> {
         self.slots.iter().any(|slot| slot.kind == SlotKind::Hole)
     }
 
+    /// In a grammar without a lexer, the first word that is no token but is made of several; and those, spaced.
+    #[cfg(feature = "cli")]
+    pub(crate) fn unspaced_word(grammar: &Grammar, text: &'a str) -> Option<(&'a str, String)> {
+        let words =
+            text.split_whitespace().filter(|word| grammar.lexicon().is_none() && word.len() <= STUB_LENGTH_LIMIT);
+        let spaced = |word: &'a str| {
+            let mut tokens = Vec::new();
+            let mut rest = word;
+            while !rest.is_empty() {
+                let mut starts = (1..=rest.len()).rev().filter_map(|end| rest.get(..end));
+                let longest = starts.find(|start| whole_word(grammar, start, Holes::Read).is_some())?;
+                tokens.push(longest);
+                rest = &rest[longest.len()..];
+            }
+            (tokens.len() > 1).then(|| (word, tokens.join(" ")))
+        };
+        words.take(TOKEN_LIMIT).find_map(spaced)
+    }
+
     pub(super) fn slot_text(&self, position: usize) -> &'a str {
         &self.text[self.slots[position].range.clone()]
     }

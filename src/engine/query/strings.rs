@@ -85,7 +85,10 @@ impl<'a> StringQuery<'a> {
         let search = match self.search() {
             Ok(Some(search)) => search,
             Ok(None) => {
-                let phrases = self.grammar.phrases(&self.sketch, &self.deadline).unwrap_or_default();
+                let phrases = match self.guide {
+                    Some(_) => Vec::new(),
+                    None => self.grammar.phrases(&self.sketch, &self.deadline).unwrap_or_default(),
+                };
                 let count = self.options.count.then(|| "0".to_owned());
                 return Ok(Answers {
                     exhaustive: self.searches_everywhere(),
@@ -101,7 +104,7 @@ impl<'a> StringQuery<'a> {
         let outcome = match (&self.options.sampling, guide) {
             (None, Some(guide)) => {
                 pool.enough = guide.enough;
-                self.list_tiers(&search, guide, &mut pool)
+                self.list_likeliest(&search, guide, &mut pool)
             }
             (Some(sampling), _) => {
                 let weights = sampling.log_weights(self.grammar, "terminal", |name| self.grammar.terminal(name))?;
@@ -191,7 +194,8 @@ impl<'a> StringQuery<'a> {
         mut visit: impl FnMut(StringEncoding) -> Result<bool, Stop>,
     ) -> Result<(), Stop> {
         if let Some(guide) = self.guide {
-            return self.each_tier(search, guide, |tier, root| visit(self.tier_formula(&tier, root)?));
+            let visit_tier = |tier, root| visit(self.tier_formula(&tier, root)?);
+            return self.with_margins(search, guide, |margins| self.each_tier(margins, guide, visit_tier));
         }
         let mut intersection = Intersection::new(self.chart(search), allowance);
         for distance in search.distances.clone() {

@@ -143,10 +143,10 @@ impl Grammar {
         enough_trees(chart, wanted, allowance(Engine::Forest, deadline))
     }
 
-    /// The smallest leftmost derivation of a string of symbols, if it has one.
-    pub(crate) fn derivation(&self, symbols: &[Symbol], deadline: &Deadline) -> Result<Option<Word>, Stop> {
-        Tensor::check_size(self.normal_form(), symbols.len(), 0)?;
-        let slots = symbols.iter().map(|&symbol| Slot { range: 0..0, kind: SlotKind::Token(vec![symbol]) });
+    /// The smallest leftmost derivation of a row of tokens, each given as the symbols that it can be.
+    pub(crate) fn derivation(&self, tokens: Vec<Vec<Symbol>>, deadline: &Deadline) -> Result<Option<Word>, Stop> {
+        Tensor::check_size(self.normal_form(), tokens.len(), 0)?;
+        let slots = tokens.into_iter().map(|symbols| Slot { range: 0..0, kind: SlotKind::Token(symbols) });
         let sketch = Sketch::of_slots("", slots.collect(), Vec::new())?;
         self.tree_forest(&sketch, 1, deadline)?.map_or(Ok(None), |trees| smallest(&trees, deadline))
     }

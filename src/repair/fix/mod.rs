@@ -8,8 +8,7 @@ mod causes;
 mod contained;
 mod excerpt;
 mod explain;
-#[cfg(feature = "lsp")]
-mod holes;
+
 #[cfg(feature = "cli")]
 pub(crate) mod lessons;
 mod long_strings;

@@ -10,6 +10,7 @@ use itertools::Itertools;
 use crate::Language;
 use crate::engine::grammar::Symbol;
 use crate::engine::query::{Slot, SlotKind, hole_name};
+
 use crate::repair::source::lexer::{Ending, FOREIGN, Scan, Token};
 
 /// A mask starts with the first of these that is a token of the language.
@@ -18,6 +19,7 @@ const STAND_INS: [&str; 3] = ["_", "x", "0"];
 /// What to read as more than text.
 #[derive(Clone, Copy)]
 pub(super) enum Marks<'a> {
+    #[cfg(feature = "cli")]
     None,
     Stubs,
     /// Stubs, named holes, and this spelling of a hole without a name.
@@ -35,6 +37,8 @@ pub(super) struct Reading {
     pub(super) slots: Vec<Slot>,
     /// Where the lexer first finds fault with the text.
     pub(super) flaw: Option<usize>,
+    /// The holes that have been filled with nothing.
+    emptied: Vec<usize>,
 }
 
 impl Reading {
@@ -42,11 +46,25 @@ impl Reading {
         self.slots[position].kind == SlotKind::Hole
     }
 
+    pub(super) fn is_emptied(&self, position: usize) -> bool {
+        self.emptied.contains(&position)
+    }
+
+    /// Makes a token of a hole, or nothing.
+    pub(super) fn fill(&mut self, hole: usize, kind: Option<Symbol>) {
+        self.slots[hole].kind = SlotKind::Token(kind.into_iter().collect());
+        match kind {
+            Some(kind) => self.tokens[hole].kind = kind,
+            None => self.emptied.push(hole),
+        }
+    }
+
     pub(super) fn holes(&self) -> impl Iterator<Item = usize> {
         (0..self.slots.len()).filter(|&position| self.is_hole(position))
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Masked {
     pub(super) text: String,
     marks: Vec<Slot>,
@@ -58,7 +76,7 @@ fn is_in_word(character: char) -> bool {
 
 /// The token that a word is, if it is one.
 pub(super) fn kind_of(language: &Language, word: &str) -> Option<Symbol> {
-    let scan = language.lexer.scan(word, Ending::Closed);
+    let scan = language.lexer.scan_fragment(word);
     let token = scan.tokens.iter().filter(|token| !token.is_layout()).exactly_one().ok()?;
     (token.range() == (0..word.len()) && token.kind != FOREIGN && scan.flaws.is_empty()).then_some(token.kind)
 }
@@ -68,6 +86,7 @@ fn mark_at(language: &Language, text: &str, start: usize, marks: Marks<'_>) -> O
     let rest = &text[start..];
     let name = || rest[1..].split(|character| !is_in_word(character)).next().unwrap_or("");
     let (length, kind) = match marks {
+        #[cfg(feature = "cli")]
         Marks::None => return None,
         Marks::All { blank } if rest.starts_with(blank) => (blank.len(), SlotKind::Hole),
         Marks::All { .. } if rest.starts_with('?') && name().starts_with(char::is_alphabetic) => {
@@ -101,12 +120,19 @@ impl Masked {
             }
             masked
         };
-        let tokens = language.lexer.scan(&masking(&found), Ending::Closed).tokens;
+        let tokens = language.lexer.scan_unmended(&masking(&found)).tokens;
         found.retain(|mark| {
             let at = tokens.partition_point(|token| token.end() <= mark.range.start);
             tokens.get(at).is_some_and(|token| token.start() == mark.range.start && token.end() <= mark.range.end)
         });
         Self { text: masking(&found), marks: found }
+    }
+
+    /// The same, with another mask for the hole at `start`.
+    pub(super) fn with_mask(&self, start: usize, mask: &str) -> Self {
+        let mut other = self.clone();
+        other.text.replace_range(start..=start, mask);
+        other
     }
 
     pub(super) fn has_holes(&self) -> bool {
@@ -115,19 +141,25 @@ impl Masked {
 
     /// The reading by the language's own rules.
     pub(super) fn plain_reading(&self, language: &Language) -> Reading {
+        if !self.marks.is_empty() {
+            return self.reading(&language.lexer.scan_unmended(&self.text));
+        }
         let mut scan = language.lexer.scan(&self.text, Ending::Closed);
         scan.flaws.extend(language.lexer.whole_text_flaws(&self.text, &scan.tokens));
         self.reading(&scan)
     }
 
-    /// The ways in which it may have been meant to be cut. A hole may be a bracket, which can join or part lines.
+    /// The ways in which a broken text may have been meant to be cut.
     pub(super) fn readings(&self, language: &Language) -> Vec<Reading> {
+        if !self.marks.is_empty() && language.manifest.layout.is_none() {
+            return vec![self.plain_reading(language)];
+        }
         language.lexer.readings(&self.text, Ending::Closed).iter().map(|scan| self.reading(scan)).collect()
     }
 
     fn reading(&self, scan: &Scan) -> Reading {
         let flaw = scan.flaws.iter().map(|flaw| flaw.start).chain(scan.refusal.map(|(offset, _)| offset)).min();
-        let mut reading = Reading { tokens: Vec::new(), slots: Vec::new(), flaw };
+        let mut reading = Reading { tokens: Vec::new(), slots: Vec::new(), flaw, emptied: Vec::new() };
         let mut marks = self.marks.iter().peekable();
         let mut last_mark: Range<usize> = 0..0;
         for token in &scan.tokens {
@@ -140,7 +172,7 @@ impl Masked {
                 // In a language without white space, a mask's spaces are tokens.
                 None if !token.is_layout() && last_mark.contains(&token.start()) => continue,
                 None => {
-                    let rivals = scan.rivals.get(&token.start()).into_iter().flatten().copied();
+                    let rivals = scan.rivals_of(*token).iter().copied();
                     let kinds = (token.kind != FOREIGN).then_some(token.kind).into_iter().chain(rivals).collect();
                     let start = token.start().max(last_mark.end);
                     Slot { range: start..token.end().max(start), kind: SlotKind::Token(kinds) }

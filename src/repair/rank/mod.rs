@@ -26,4 +26,5 @@ pub(crate) use facts::Facts;
 pub(crate) use rerank::probabilities;
 pub(crate) use script::{Action, Op, repaired_kinds};
 pub(crate) use usage::Usage;
+pub(in crate::repair) use wording::LeftOut;
 pub(crate) use wording::Wording;

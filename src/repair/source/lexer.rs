@@ -45,6 +45,11 @@ pub(crate) trait Lexer: Send + Sync {
         self.scan(text, Ending::Open)
     }
 
+    /// For a lexer that mends strings and structure: the tokens of a whole text just as they stand.
+    fn scan_unmended(&self, text: &str) -> Scan {
+        self.scan(text, Ending::Closed)
+    }
+
     /// The ways in which a broken text may have been meant to be cut; at least one.
     fn readings(&self, text: &str, ending: Ending) -> Vec<Scan> {
         vec![self.scan(text, ending)]

@@ -12,6 +12,7 @@ mod shape;
 mod string_ends;
 mod strings;
 mod structure;
+mod unmended;
 mod words;
 mod wrapping;
 
@@ -56,6 +57,9 @@ impl JsonLexer {
 }
 
 impl Lexer for JsonLexer {
+    fn scan_unmended(&self, text: &str) -> Scan {
+        unmended::scan(self, text)
+    }
     fn scan(&self, text: &str, ending: Ending) -> Scan {
         let mut scan = scanner::Scanner::run(self, text, ending);
         if ending == Ending::Closed
