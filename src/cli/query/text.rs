@@ -34,6 +34,9 @@ pub(super) struct TextFlags {
 
 impl TextFlags {
     fn language(&self, name: &str) -> Result<Shared> {
+        if cfg!(feature = "math") && name == "math" {
+            return Err(Error::new("--lang math works only in `parse`"));
+        }
         let language = LanguageFlags::named(name).require()?;
         let Some(path) = &self.pcfg else { return Ok(language) };
         Ok(Shared::Own(files::load(path, |file| (*language).clone().with_pcfg(file))?.into()))
