@@ -3,7 +3,7 @@
   description: Report syntax errors, with suggested repairs.
   entry: gramend fix
   language: rust
-  types_or: [python, pyi, json, json5]
+  types_or: [python, pyi, json, json5, javascript, jsx, java]
   exclude_types: [pdbrc]
   require_serial: true
 - id: gramend-write
@@ -11,6 +11,6 @@
   description: Apply the repairs that are safe.
   entry: gramend fix --write --safe
   language: rust
-  types_or: [python, pyi, json, json5]
+  types_or: [python, pyi, json, json5, javascript, jsx, java]
   exclude_types: [pdbrc]
   require_serial: true

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Rebuilds the embedded repair models, and prints their figures.
-# usage: scripts/train-models.sh CORPUS [python|json|sql-pcfg]... [-- FLAGS OF train repair]
+# Rebuilds the repair models of Python and JSON, and prints their figures.
+# usage: scripts/train-models.sh CORPUS [python|json]... [-- FLAGS OF train repair]
 # CORPUS holds python-errors/ and json-errors/; docs/ranking.md says where they come from. Only their training
 # files are read. The valid Python is the standard library of the python3 on the PATH, and the packages below.
 # The JSON recipe needs npm.
@@ -44,14 +44,7 @@ for language in "${languages[@]}"; do
             files=("$corpus/json-errors/train.jsonl" "$scratch/faults.jsonl" "$scratch/json")
             ;;
 
-        sql-pcfg)
-            mkdir "$scratch/queries"
-            gzip -dc "$corpus/languages/sql.train.jsonl.gz" | python3 -c 'import json, pathlib, sys
-for number, line in enumerate(sys.stdin):
-    pathlib.Path(sys.argv[1], f"{number:04}.sql").write_text(json.loads(line)["text"], encoding="utf-8")' "$scratch/queries"
-            "$gramend" train pcfg --lang sql -o "$root/encodings/sql/syntax.pcfg" "$scratch/queries"
-            continue
-            ;;
+        
         *) echo "$0: no recipe for $language" >&2; exit 2 ;;
     esac
     "$gramend" train repair --lang "$language" -o "$root/encodings/$language/repair.model" "$@" "${files[@]}"

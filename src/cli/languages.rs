@@ -16,7 +16,7 @@ pub(crate) struct LanguageFlags {
     /// A built-in language, or a folder with a language.toml [default: by gramend.toml, or by the file's name]
     #[arg(long, value_name = "NAME", conflicts_with = "grammar")]
     lang: Option<String>,
-    /// A .lark or .tidy file
+    /// A .lark, .g4, .cfg or .tidy file
     #[arg(long, short, value_name = "FILE")]
     grammar: Option<PathBuf>,
     /// Start from this nonterminal of the grammar
@@ -53,6 +53,15 @@ impl LanguageFlags {
     pub(super) fn named(name: &str) -> Self {
         Self { lang: Some(name.to_owned()), ..Self::default() }
     }
+    /// A grammar if `name` is a file, and otherwise a built-in language or a folder.
+    pub(super) fn of_any_name(name: &str) -> Self {
+        if Path::new(name).is_file() {
+            Self { grammar: Some(name.into()), ..Self::default() }
+        } else {
+            Self { lang: Some(name.to_owned()), ..Self::default() }
+        }
+    }
+
     /// The language that is named, if any. Paths are relative to `base`.
     pub(crate) fn load(&self, base: &Path) -> Result<Option<Shared>> {
         let language = match (&self.lang, &self.grammar) {
@@ -89,8 +98,9 @@ fn with_model(language: Language, path: &Path) -> Result<Language> {
 
 /// A folder laid out as those of `encodings/` are.
 fn load_folder(folder: &Path) -> Result<Language> {
-    let [manifest, grammar, model] = ["language.toml", "grammar.lark", "repair.model"].map(|name| folder.join(name));
-    let grammar = if grammar.exists() { Some(grammars::load(&grammar, None)?) } else { None };
+    let [manifest, model] = ["language.toml", "repair.model"].map(|name| folder.join(name));
+    let grammar = ["grammar.lark", "grammar.g4"].into_iter().map(|name| folder.join(name)).find(|path| path.exists());
+    let grammar = grammar.map(|path| grammars::load(&path, None)).transpose()?;
     let mut language = files::load_text(&manifest, |text| Language::from_manifest(text, grammar))?;
     let pcfg = folder.join("syntax.pcfg");
     if pcfg.exists() {

@@ -19,6 +19,7 @@ mod output;
 mod query;
 mod report;
 mod settings;
+mod train_general;
 mod train_repair;
 #[cfg(feature = "math")]
 mod treebank;
@@ -76,6 +77,9 @@ enum Train {
     Repair(train_repair::TrainRepair),
     /// Learn the PCFG that ranks the answers of `complete`, `repair` and `parse` with --lang, from valid files
     Pcfg(query::TrainPcfg),
+    /// Learn the model that ranks repairs in a language without one. It takes effect when gramend is built
+    #[command(hide = true)]
+    General(train_general::TrainGeneral),
     #[cfg(feature = "math")]
     #[command(flatten)]
     Treebank(treebank::Train),
@@ -90,6 +94,7 @@ impl Command {
             Self::Fix(command) => command.run(),
             Self::Train(Train::Repair(command)) => command.run(),
             Self::Train(Train::Pcfg(command)) => command.run(),
+            Self::Train(Train::General(command)) => command.run(),
             Self::Bench(command) => command.run(),
             #[cfg(feature = "lsp")]
             Self::Lsp(command) => command.run(),

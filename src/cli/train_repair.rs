@@ -27,6 +27,9 @@ pub(super) struct TrainRepair {
     /// Also give the reranker the score of a PCFG with subtrees this deep. It makes `fix` several times slower
     #[arg(long, value_name = "DEPTH", value_parser = clap::value_parser!(u8).range(2..=7))]
     pcfg: Option<u8>,
+    /// Make a model of about 0.5 MB, a tenth of the usual size, in a third of the time
+    #[arg(long)]
+    small: bool,
     /// How to print the figures
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -78,7 +81,7 @@ impl TrainRepair {
         let corpus = read_corpus(&language, &self.files)?;
         let bar = output::progress_bar(train::STEPS, "training");
         let deadline = Deadline::default().cancelled_by(Some(interrupt::flag()));
-        let settings = Settings { seed: self.search.seed, pcfg_depth: self.pcfg };
+        let settings = Settings { seed: self.search.seed, pcfg_depth: self.pcfg, is_small: self.small };
         let learn = || train::train(&language, &corpus, settings, &deadline, &|| bar.inc(1));
         let (model, report) = thread_pool(Some(self.search.jobs()))?.install(learn)?;
         bar.finish_and_clear();

@@ -35,13 +35,26 @@ impl<'a> Checker<'a> {
 
     /// The state after one token of a scan.
     #[inline]
-    pub(crate) fn step(&mut self, state: State, scan: &Scan, token: Token) -> State {
+    pub(crate) fn step(&mut self, mut state: State, scan: &Scan, token: Token) -> State {
+        if token.may_follow_implied() {
+            state = self.with_implied(state);
+        }
         let next = self.recogniser.step(state, token.kind);
         if scan.rivals.is_empty() {
             return next;
         }
         let as_rival = self.recogniser.step_any(state, scan.rivals_of(token));
         self.recogniser.either(next, as_rival)
+    }
+
+    fn with_implied(&mut self, state: State) -> State {
+        self.language.implied.map_or(state, |implied| self.recogniser.skip_or_step(state, implied))
+    }
+
+    /// Whether a text may end in this state.
+    pub(crate) fn may_end(&mut self, state: State) -> bool {
+        let state = self.with_implied(state);
+        self.recogniser.is_accepting(state)
     }
 
     /// Reads tokens until one does not fit. Gives the state before each that was tried, and, if they all fit, after
@@ -64,9 +77,9 @@ impl<'a> Checker<'a> {
     }
 
     /// The first token that does not fit, which is one past the last if the text ends too soon.
-    pub(crate) fn error_in(&self, scan: &Scan, states: &[State], ending: Ending) -> Option<usize> {
+    pub(crate) fn error_in(&mut self, scan: &Scan, states: &[State], ending: Ending) -> Option<usize> {
         let last = states.len() - 1;
-        let ends_too_soon = || ending == Ending::Closed && !self.recogniser.is_accepting(states[last]);
+        let mut ends_too_soon = || ending == Ending::Closed && !self.may_end(states[last]);
         (last < scan.tokens.len() || ends_too_soon()).then_some(last)
     }
 

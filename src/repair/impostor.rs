@@ -23,13 +23,21 @@ pub(super) struct Impostor {
 }
 
 /// What a text that does not parse is instead, if that can be told.
-pub(super) fn identify(language: &Language, text: &str, scan: &Scan) -> Option<Impostor> {
+///
+/// Any grammar may have tags, so for one without a lexer of its own, `error` gives the offset at which parsing stopped.
+/// Tags before that are the language's.
+pub(super) fn identify(language: &Language, text: &str, scan: &Scan, error: Option<usize>) -> Option<Impostor> {
+    let is_at_error = |place: &Range<usize>| error.is_none_or(|error| (place.start..=place.end).contains(&error));
     let title = language.title();
     let is_outside_strings = |line: &Range<usize>| !is_enclosed(scan, &(line.start..text.len().min(line.end + 1)));
-    if let Some(impostor) = identify_in_any_format(text, title, is_outside_strings) {
+    let may_be_markup = is_at_error(&(0..text.len() - text.trim_start().len()));
+    if let Some(impostor) = identify_in_any_format(text, title, may_be_markup, is_outside_strings) {
         return Some(impostor);
     }
-    if let Some(place) = template_tag(language, text, scan) {
+    if let Some((place, message)) = language.relatives.find(text, &scan.tokens) {
+        return Some(Impostor { place, message: message.to_owned() });
+    }
+    if let Some(place) = template_tag(language, text, scan).filter(is_at_error) {
         let message = format!("this is a tag of a template; the file is {title} only once that is filled in");
         return Some(Impostor { place, message });
     }
@@ -52,13 +60,14 @@ pub(super) fn identify(language: &Language, text: &str, scan: &Scan) -> Option<I
 pub(super) fn identify_in_any_format(
     text: &str,
     title: &str,
+    may_be_markup: bool,
     is_outside_strings: impl Fn(&Range<usize>) -> bool,
 ) -> Option<Impostor> {
     let message = if text.trim().is_empty() {
         format!("the text is empty, which is not valid {title}")
     } else if text.starts_with(LFS_START) {
         "this is a Git LFS pointer; `git lfs pull` fetches the file itself".to_owned()
-    } else if is_markup(text.trim()) {
+    } else if may_be_markup && is_markup(text.trim()) {
         format!("this is HTML or XML, not {title}")
     } else {
         let place = conflict_marks(text).find(is_outside_strings)?;

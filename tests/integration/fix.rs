@@ -170,9 +170,9 @@ fn settings_map_files_to_a_grammar_and_their_faults_are_placed() {
 
 #[test]
 fn a_model_learns_a_habit_and_training_is_repeatable() {
-    // These authors forget an opening bracket, where the general rules would rather drop a closing one.
+    // These authors type a stray closing bracket, where the general model takes an opening one to be lost.
     let pair = |n: usize| {
-        json!({"broken": format!("[{n}, 2], {}, 4]", n % 7), "fixed": format!("[[{n}, 2], {}, 4]", n % 7)}).to_string()
+        json!({"broken": format!("[{n}, 2], {}, 4]", n % 7), "fixed": format!("[{n}, 2, {}, 4]", n % 7)}).to_string()
             + "\n"
     };
     let folder = folder(&[("lists.lark", LISTS), ("pairs.jsonl", (0..60).map(pair).collect::<String>().as_bytes())]);
@@ -188,7 +188,7 @@ fn a_model_learns_a_habit_and_training_is_repeatable() {
         assert_eq!(run.status, 0, "{}", run.stderr);
     }
     assert!(fs::read(folder.path().join("a.model")).unwrap() == fs::read(folder.path().join("b.model")).unwrap());
-    assert_eq!((&*first(&[]), &*first(&["--model", "a.model"])), ("[5, 6, 7, 8]", "[[5, 6], 7, 8]"));
+    assert_eq!((&*first(&[]), &*first(&["--model", "a.model"])), ("[[5, 6], 7, 8]", "[5, 6, 7, 8]"));
 }
 
 #[test]
@@ -199,14 +199,12 @@ fn a_language_folder_of_version_1_still_opens() {
 }
 
 #[test]
-fn a_model_of_version_2_still_opens() {
-    let model = ["--model", "tests/data/fix/lists/version-2.model"];
-    let run = run_in(
-        crate::common::project(),
-        &[&["fix", "--lang", "tests/data/fix/lists", "--print", "-"], &model[..]].concat(),
-        b"[5, 6], 7, 8]",
-    );
-    assert_eq!(run.stdout, "[[5, 6], 7, 8]", "{}", run.stderr);
+fn models_of_versions_2_and_3_still_open() {
+    for model in ["tests/data/fix/lists/version-2.model", "tests/data/fix/lists/version-3.model"] {
+        let arguments = ["fix", "--lang", "tests/data/fix/lists", "--model", model, "--print", "-"];
+        let run = run_in(crate::common::project(), &arguments, b"[5, 6], 7, 8]");
+        assert_eq!(run.stdout, "[[5, 6], 7, 8]", "{}", run.stderr);
+    }
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod file_kinds;
 mod fix;
 #[cfg(feature = "math")]
 mod formulas;
+mod languages;
 #[cfg(feature = "math")]
 mod mathml;
 mod queries;

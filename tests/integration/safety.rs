@@ -71,11 +71,17 @@ fn what_is_something_else_is_named_and_left() {
 
 #[test]
 fn in_a_subset_only_what_is_wrong_in_every_dialect_is_written() {
-    for valid in ["TRUNCATE TABLE users;\n", "SELECT a FROM t WHERE b ILIKE 'x%';\n", "SELECT a::int FROM t;\n"] {
+    for valid in ["SELECT TOP 5 a FROM t;\n", "SELECT a FROM t QUALIFY b = 1;\n", "DECLARE @a INT;\n"] {
         assert_eq!(written("a.sql", valid, &[]).0, valid);
     }
     assert_eq!(written("a.sql", "SELECT a FROM t WHERE b IN (1, 2;\n", &[]).0, "SELECT a FROM t WHERE b IN (1, 2);\n");
     assert_eq!(written("a.sql", "SELCT a FROM t;\n", &[]).0, "SELECT a FROM t;\n");
+    let with_macro = "void f(void) {\n    each(item, items)\n        g(item);\n}\n";
+    assert_eq!(written("a.c", with_macro, &[]).0, with_macro);
+    assert_eq!(
+        written("a.c", "int f(void) {\n    g(1)\n    return 0;\n}\n", &[]).0,
+        "int f(void) {\n    g(1);\n    return 0;\n}\n"
+    );
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
@@ -113,6 +119,15 @@ fn no_safe_repair_loses_a_word_in_any_language() {
         ("jsonc", "{\"city\": \"Lisbon\", // capital\n \"stops\": [17, 28.5] /* trams */}\n"),
         ("json5", "{city: 'Lisbon', // capital\n stops: [17, 0x1C, .5],}\n"),
         ("jsonl", "{\"city\": \"Lisbon\", \"stops\": [17, 28]}\n{\"city\": \"Porto\", \"stops\": []}\n"),
+        (
+            "java",
+            "class Stops { // all\n  int[] lines = {17, 28};\n  String city() { return name(\"Lisbon\", lines); }\n}\n",
+        ),
+        (
+            "javascript",
+            "const lines = [17, 28] // all\nfunction city(stop) { return name('Lisbon', `${stop} tram`) }\n",
+        ),
+        ("c", "int lines[] = {17, 28}; /* all */\nint city(int stop) { return name(\"Lisbon\", stop); }\n"),
         ("sql", "SELECT city, count(*) -- all\nFROM stops WHERE line IN (17, 28) AND kind = 'tram' GROUP BY city;\n"),
     ];
     let languages = fs::read_dir("encodings")

@@ -181,3 +181,18 @@ fn calls_that_cannot_be_used_say_why() {
         assert!(status == 2 && error.contains(cause), "{call}: {error}");
     }
 }
+
+#[test]
+fn a_lark_grammar_is_repaired_by_a_patch_that_adds_before_it_replaces() {
+    let folder = tempfile::tempdir().unwrap();
+    let rules =
+        "start: test (\";\" test)*\n?test: NAME | test \"or\" NAME | \"(\" test \")\"\nNAME: /[a-z]+/\n%ignore \" \"\n";
+    let grammar = saved(&folder, "tests.lark", rules);
+    let accept = saved(&folder, "accept", "a; (b := c)\n");
+    let reject = saved(&folder, "reject", "a :=\n:= a\n");
+    let (status, report) = report("synth --repair", &["-g", &grammar, "--accept", &accept, "--reject", &reject]);
+    let patch = texts(&report)[0];
+    assert!(status == 0 && patch.starts_with("%extend") && patch.contains("\":=\""), "{report}");
+    let patched = Grammar::from_lark(&format!("{rules}{patch}")).unwrap();
+    assert!(patched.accepts("a or b; (b := c)") && !patched.accepts("a :="));
+}

@@ -79,7 +79,9 @@ impl Analyser {
             Kind::Tidy => {
                 analyse_grammar(text, Grammar::from_tidy(text), |grammar| tidy_errors(grammar, text, cancelled))
             }
-            Kind::Lark => analyse_grammar(text, Grammar::from_lark(text), |_| Vec::new()),
+            // A lexer grammar is no language by itself.
+            Kind::Grammar(_) if text.contains("lexer grammar ") => Analysis::default(),
+            Kind::Grammar(path) => analyse_grammar(text, crate::cli::grammars::read(path, text), |_| Vec::new()),
             Kind::Unusable(error) => unusable(error),
             Kind::Unknown => Analysis::default(),
         };

@@ -96,7 +96,8 @@ pub(super) enum Kind {
     Source(Shared),
     /// A grammar, and inputs below it.
     Tidy,
-    Lark,
+    /// Lark's or ANTLR's. The path gives its format, and the folder of its imports.
+    Grammar(PathBuf),
     /// Its settings or its grammar cannot be used.
     Unusable(Error),
     Unknown,
@@ -124,8 +125,8 @@ impl Document {
         };
         self.kind = if is("tidy") {
             Kind::Tidy
-        } else if is("lark") {
-            Kind::Lark
+        } else if let Some(format) = ["lark", "g4"].into_iter().find(|format| is(format)) {
+            Kind::Grammar(path_of(uri).unwrap_or_else(|| "untitled".into()).with_extension(format))
         } else {
             match self.language(uri, finder) {
                 Ok(Some(language)) => Kind::Source(language),
@@ -140,7 +141,7 @@ impl Document {
     fn language(&self, uri: &str, finder: &mut Finder) -> Result<Option<Shared>> {
         let name =
             if uri.starts_with(NOTEBOOK_CELL) && self.language_id == "python" { "ipython" } else { &self.language_id };
-        let by_editor = Language::builtin(name).ok();
+        let by_editor = Language::builtin(name.strip_suffix("react").unwrap_or(name)).ok();
         let Some(path) = path_of(uri) else { return Ok(by_editor.map(Shared::Builtin)) };
         let settings = finder.settings_of(&path)?;
         if settings.as_ref().is_some_and(|settings| settings.excludes(&path)) {

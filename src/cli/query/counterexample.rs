@@ -18,7 +18,7 @@ use crate::{Ambiguity, Answers, Difference, Error, Formula, Grammar, Options, Re
 #[derive(clap::Args)]
 #[command(mut_arg("top", |top| top.default_value("1")))]
 pub(in crate::cli) struct Flags {
-    /// A .tidy or .lark file
+    /// A .lark, .g4, .cfg or .tidy file
     #[arg(value_name = "GRAMMAR")]
     files: Vec<PathBuf>,
     /// The same as a GRAMMAR argument

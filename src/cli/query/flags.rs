@@ -14,7 +14,7 @@ pub(super) struct GrammarFlags {
     /// Read and write real text in a built-in language, or in that of a folder with a language.toml
     #[arg(long, value_name = "NAME", conflicts_with = "start")]
     pub(super) lang: Option<String>,
-    /// A .tidy or .lark file; given more than once, answers are in every language
+    /// A .lark, .g4, .cfg or .tidy file; given more than once, answers are in every language
     #[arg(long, short, value_name = "FILE")]
     grammar: Vec<PathBuf>,
     /// Answers are outside this grammar's language

@@ -37,6 +37,9 @@ pub(super) struct ProofFlags {
 }
 
 impl ProofFlags {
+    pub(super) fn is_wanted(&self) -> bool {
+        self.proof.is_some()
+    }
     /// The proof gets what the query, which started at `began`, has left of the time limit.
     pub(super) fn write<T>(
         &self,

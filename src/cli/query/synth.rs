@@ -14,7 +14,7 @@ use crate::{Answers, Error, Examples, Fitted, Formula, Options, Result};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct SynthArgs {
-    /// A .tidy file. In its rules `_` is any symbol or none, and each `?a` is the same symbol
+    /// A .tidy file. In its rules `_` is any symbol or none, and each `?a` is the same symbol. With --repair, also a .lark file
     #[arg(long, short, value_name = "SKETCH")]
     grammar: PathBuf,
     /// Strings to accept, one a line; `ε` is the empty one
@@ -61,8 +61,13 @@ impl SynthArgs {
     pub(super) fn run(self, mode: Mode) -> Result<Exit> {
         reporting(self.format, &self.grammar, |began| {
             let in_file = |error: Error| error.in_file(self.grammar.display());
-            if self.grammar.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lark")) {
-                return Err(in_file(Error::new("synth reads only .tidy grammars")));
+            let has_extension =
+                |wanted: &str| self.grammar.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
+            let is_lark = has_extension("lark");
+            if has_extension("g4") || (is_lark && (!self.repair || mode == Mode::Encode || self.proof.is_wanted())) {
+                return Err(in_file(Error::new(
+                    "synth reads .tidy grammars; with --repair and no formula or proof, Lark's too",
+                )));
             }
             let read = |paths: &[PathBuf]| paths.iter().map(|path| read_examples(path)).collect::<Result<Vec<_>>>();
             let text = files::read_text(&self.grammar)?;
@@ -75,8 +80,13 @@ impl SynthArgs {
             if mode == Mode::Encode {
                 return formula::print(&formula(&options)?);
             }
-            let answer = if self.repair { Examples::repair } else { Examples::fill };
-            let answers = answer(&examples, &text, &options).map_err(in_file)?;
+            let patched = |patch: &str| crate::cli::grammars::read(&self.grammar, &format!("{text}\n{patch}"));
+            let answers = match (is_lark, self.repair) {
+                (true, _) => examples.repair_lark(patched, &options),
+                (false, true) => examples.repair(&text, &options),
+                (false, false) => examples.fill(&text, &options),
+            };
+            let answers = answers.map_err(in_file)?;
             self.proof.write(&answers, began, &options, formula)?;
             let status = match answers.results.first() {
                 None => Status::Invalid,
@@ -88,20 +98,23 @@ impl SynthArgs {
                 let subject = Subject::Path(self.grammar.display().to_string());
                 return Ok(report(subject, began, status, &answers, answers.results.iter()));
             }
-            output::print(&(grammars(&answers) + &summary(status, &answers, "grammar")));
+            output::print(
+                &(grammars(&answers, if is_lark { "// " } else { "" }) + &summary(status, &answers, "grammar")),
+            );
             Ok(settled(status, &answers).exit())
         })
     }
 }
 
-/// The notes have no `->`, so that the output for one grammar is a `.tidy` file.
-fn grammars(answers: &Answers<Fitted>) -> String {
+/// The notes have no `->`, so that the output for one grammar is a `.tidy` file. In a patch they start with
+/// `comment`.
+fn grammars(answers: &Answers<Fitted>, comment: &str) -> String {
     let mut text = String::new();
     for Fitted { text: rules, size, removed, added, .. } in &answers.results {
-        let _ = writeln!(text, "{NOTE}size {size}{NOTE:#}");
+        let _ = writeln!(text, "{NOTE}{comment}size {size}{NOTE:#}");
         for (style, sign, rules) in [(REMOVED, '-', removed), (ADDED, '+', added)] {
             for rule in rules {
-                let _ = writeln!(text, "{style}{sign} {}{style:#}", printable(&rule.replace("->", "→")));
+                let _ = writeln!(text, "{style}{comment}{sign} {}{style:#}", printable(&rule.replace("->", "→")));
             }
         }
         let _ = writeln!(text, "{}", printable(rules));

@@ -52,7 +52,7 @@ pub(in crate::cli) struct Train {
     /// Learn subtrees of depth 2 to N; 2 is a plain PCFG
     #[arg(long, value_name = "N", default_value_t = DEFAULT_DEPTH, value_parser = depth_parser())]
     depth: u8,
-    /// Get the trees by parsing text with this .tidy or .lark grammar
+    /// Get the trees by parsing text with this grammar
     #[arg(long, short, value_name = "FILE", conflicts_with = "signature")]
     grammar: Option<PathBuf>,
     /// Parse the text from this nonterminal

@@ -25,7 +25,7 @@ const WARNINGS: usize = 5;
 
 #[derive(Deserialize)]
 pub(super) struct Query {
-    /// `tidy`, `lark`, or a built-in language.
+    /// `tidy`, `lark`, `g4`, or a built-in language.
     language: String,
     #[serde(default)]
     grammar: String,
@@ -48,6 +48,10 @@ fn attempt(query: &Query) -> Result<Value> {
     let options = Options { engine, solver, radius: query.radius, timeout: Some(TIME_LIMIT), ..Options::default() };
     match query.language.as_str() {
         "tidy" => on_grammar(&Grammar::from_tidy(&query.grammar)?, &query.input, &options),
+        "g4" => {
+            let no_files = |_: &std::path::Path| Err(std::io::Error::other("the playground has only this text"));
+            on_grammar(&Grammar::from_file("grammar.g4", &query.grammar, no_files)?, &query.input, &options)
+        }
         "lark" => on_grammar(&Grammar::from_lark(&query.grammar)?, &query.input, &options),
         name => on_source(Language::builtin(name)?, &query.input, &options),
     }
@@ -171,7 +175,7 @@ fn on_source(language: &Language, input: &str, options: &Options) -> Result<Valu
             "pieces": pieces,
         })
     };
-    // The engine takes a text's tokens by their names; trees and charts show their spellings.
+    // The engine takes a text's tokens by their names; the chart shows their spellings.
     let named = |text: &str| {
         let tokens = language.lexer.scan(text, Ending::Closed).tokens;
         let name = |token: &crate::repair::source::lexer::Token| {
@@ -181,13 +185,10 @@ fn on_source(language: &Language, input: &str, options: &Options) -> Result<Valu
             tokens.iter().map(|token| if token.is_layout() { name(token) } else { &text[token.range()] }.to_owned());
         (tokens.iter().map(name).join(" "), spellings.collect_vec())
     };
-    let (names, spellings) = named(fix.results.first().map_or(input, |best| &best.text));
+    let best = fix.results.first().map_or(input, |best| &best.text);
     let parse_options = Options { top: 1, engine: Engine::Forest, radius: None, ..options.clone() };
-    let mut trees =
-        if spellings.len() <= TREE_TOKEN_LIMIT { grammar.parse(&names, &parse_options)?.results } else { Vec::new() };
-    for tree in trees.iter_mut() {
-        tree.respell(&mut spellings.iter().cloned());
-    }
+    let is_short = language.lexer.scan(best, Ending::Closed).tokens.len() <= TREE_TOKEN_LIMIT;
+    let trees = if is_short { language.parse(best, &parse_options)?.results } else { Vec::new() };
     let (names, spellings) = named(input);
     let sketch = Sketch::new(grammar, &names, Holes::Ignored).ok();
     let spellings = spellings.iter().map(String::as_str).collect_vec();

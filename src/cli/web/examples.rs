@@ -41,6 +41,13 @@ pub(super) fn all() -> Vec<Example> {
     });
     examples.push(of_builtin("Python", "python", include_str!("../../../encodings/python/examples/broken.py")));
     examples.push(of_builtin("JSON", "json", include_str!("../../../encodings/json/examples/broken.json")));
+    examples.push(of_builtin(
+        "JavaScript",
+        "javascript",
+        include_str!("../../../encodings/javascript/examples/broken.js"),
+    ));
+    examples.push(of_builtin("Java", "java", include_str!("../../../encodings/java/examples/Broken.java")));
+    examples.push(of_builtin("C", "c", include_str!("../../../encodings/c/examples/broken.c")));
     examples.push(of_builtin("SQL", "sql", include_str!("../../../encodings/sql/examples/broken.sql")));
     examples
 }

@@ -50,24 +50,29 @@ impl<Node> Edge<Node> {
     }
 }
 
-/// A forest in which a word costs its length.
+/// A forest in which a word costs its length, or the sum of its labels' sizes.
 pub(crate) struct BySize<'a> {
+    size_of: &'a dyn Fn(Label) -> u32,
     forest: &'a Forest,
     shortest: Vec<u32>,
 }
 
 impl<'a> BySize<'a> {
     pub(crate) fn new(forest: &'a Forest) -> Self {
+        Self::weighted(forest, &|_| 1)
+    }
+
+    pub(crate) fn weighted(forest: &'a Forest, size_of: &'a dyn Fn(Label) -> u32) -> Self {
         let shortest = forest.fold(|alternatives, shortest: &[u32]| {
             let length = |alternative: &super::Alternative| {
                 let of = |child: Option<NodeId>| child.map_or(0, |child| shortest[child.index()]);
                 of(alternative.children[0])
                     .saturating_add(of(alternative.children[1]))
-                    .saturating_add(alternative.label.is_some().into())
+                    .saturating_add(alternative.label.map_or(0, size_of))
             };
             alternatives.iter().map(length).min().unwrap_or(0)
         });
-        Self { forest, shortest }
+        Self { size_of, forest, shortest }
     }
 
     pub(crate) fn shortest(&self, node: NodeId) -> u32 {
@@ -82,7 +87,7 @@ impl Hypergraph for BySize<'_> {
         let child = |node: NodeId| Child { node, least_cost: self.shortest(node), skips_empty: false };
         let edges = self.forest.alternatives(node).iter().map(|alternative| Edge {
             label: alternative.label,
-            cost: alternative.label.is_some().into(),
+            cost: alternative.label.map_or(0, self.size_of),
             children: alternative.children.map(|node| node.map(child)),
         });
         edges.filter(|edge| edge.least_cost() <= limit).for_each(visit);

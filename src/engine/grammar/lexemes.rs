@@ -70,7 +70,7 @@ impl Iterator for Lexemes<'_> {
         let after_first = start + first.len_utf8();
         let found = match &mut self.source {
             Source::Patterns(patterns, matches) => {
-                patterns.matches(self.text, start, matches);
+                patterns.matches(self.text, start, matches, |_| true);
                 best_match(matches)
             }
             Source::Automaton(modal) => modal.lexeme(self.text, start),

@@ -9,6 +9,10 @@ use rustc_hash::FxHashMap;
 
 use super::rule_set::RuleSet;
 use super::{Precedence, Rule, Symbol};
+use crate::{Error, Result};
+
+/// Operators have a rule for each level that they can stand in, so many of them make very many rules.
+const RULE_LIMIT: usize = 500_000;
 
 /// How many operators of each sort a phrase may have at its top, counted from the tightest.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -72,21 +76,21 @@ impl Operators {
 }
 
 /// Rewrites every nonterminal whose operators leave a choice. Says whether there was any.
-pub(super) fn apply(set: &mut RuleSet) -> bool {
+pub(super) fn apply(set: &mut RuleSet) -> Result<bool> {
     let mut is_changed = false;
     for rules in set.take_by_head() {
         let operators = Operators::of(&rules);
         if operators.are_ambiguous() && rules.iter().all(|rule| rule.precedence.is_some()) {
-            add_levels(set, rules[0].head, &operators);
+            add_levels(set, rules[0].head, &operators).map_err(|error| error.at_line(rules[0].line))?;
             is_changed = true;
         } else {
             set.rules.extend(rules);
         }
     }
-    is_changed
+    Ok(is_changed)
 }
 
-fn add_levels(set: &mut RuleSet, head: Symbol, operators: &Operators) {
+fn add_levels(set: &mut RuleSet, head: Symbol, operators: &Operators) -> Result<()> {
     let Operators { infixes, suffixes, prefixes, operands } = operators;
     let operand = set.add_variant(head);
     for rule in operands {
@@ -123,5 +127,9 @@ fn add_levels(set: &mut RuleSet, head: Symbol, operators: &Operators) {
             }
             set.rules.push(set.restated(rule, level_head, body));
         }
+        if set.rules.len() > RULE_LIMIT {
+            return Err(Error::limit("the number of rules for the operators' precedence", set.rules.len(), RULE_LIMIT));
+        }
     }
+    Ok(())
 }

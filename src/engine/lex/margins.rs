@@ -3,8 +3,12 @@
 const TAB_WIDTH: usize = 8;
 
 /// The innermost open block. It stays valid when others are opened, so that a reader can go back to it.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct BlockId(Option<u32>);
+
+impl BlockId {
+    pub(super) const OUTERMOST: Self = Self(None);
+}
 
 /// Each block's width, and the block round it.
 #[derive(Default)]

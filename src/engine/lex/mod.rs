@@ -7,54 +7,23 @@
 //! If no way leads on, the text has an error, and the parser can say no more. The rest is cut *blind*: a match is then
 //! preferred if any rule lets it follow the token before.
 
+mod blind;
+mod conventions;
 mod follows;
 mod margins;
 mod reader;
+mod search;
 #[cfg(test)]
 mod tests;
-
-use std::ops::Range;
-
-use bitvec::vec::BitVec;
+mod token;
 
 use crate::Grammar;
 use crate::engine::grammar::{Lexeme, Symbol};
 use crate::engine::recognise::Recogniser;
+pub(crate) use conventions::{Conventions, Implied, Region};
 use follows::Follows;
 use reader::Reader;
-
-/// The kind of a token that is no terminal of the grammar.
-pub(crate) const FOREIGN: Symbol = Symbol(u32::MAX);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Token {
-    pub(crate) kind: Symbol,
-    start: u32,
-    end: u32,
-}
-
-impl Token {
-    pub(crate) fn new(kind: Symbol, range: Range<usize>) -> Self {
-        Self { kind, start: range.start as u32, end: range.end as u32 }
-    }
-
-    pub(crate) fn start(self) -> usize {
-        self.start as usize
-    }
-
-    pub(crate) fn end(self) -> usize {
-        self.end as usize
-    }
-
-    pub(crate) fn range(self) -> Range<usize> {
-        self.start()..self.end()
-    }
-
-    /// Tokens of layout, such as an indent, have no text.
-    pub(crate) fn is_layout(self) -> bool {
-        self.start == self.end
-    }
-}
+pub(crate) use token::{FOREIGN, Token};
 
 /// What part of a file a text is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,14 +38,17 @@ pub(crate) enum Extent {
 #[derive(Clone, Copy)]
 pub(crate) struct Policy<'p> {
     pub(crate) extent: Extent,
-    /// The terminals that give way to a worse match where they do not fit; `None` if all do.
-    pub(crate) contextual: Option<&'p BitVec>,
+    pub(crate) conventions: &'p Conventions,
     /// The offsets of brackets that are taken to be never closed, so that lines end inside them. In order.
     pub(crate) unclosed: &'p [usize],
 }
 
 impl Policy<'_> {
-    pub(crate) const WHOLE: Self = Self { extent: Extent::Whole, contextual: None, unclosed: &[] };
+    /// For a whole text in the language of a bare grammar.
+    pub(crate) fn whole() -> Self {
+        static NONE: Conventions = Conventions { contextual: None, implied: None, regions: Vec::new() };
+        Self { extent: Extent::Whole, conventions: &NONE, unclosed: &[] }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -104,9 +76,9 @@ impl Cutter {
         self.recogniser.take_if(|recogniser| recogniser.is_full());
         let recogniser = self.recogniser.get_or_insert_with(|| Recogniser::new(grammar));
         let mut reader = Reader::new(patterns, recogniser, text, policy);
-        if let Err(place) = reader.read_with_parser() {
+        if let Err(place) = search::read_with_parser(&mut reader) {
             let follows = &mut self.follows;
-            reader.read_blind(place, |first, second| {
+            blind::read(&mut reader, place, |first, second| {
                 follows.get_or_insert_with(|| Follows::of(grammar)).allows(first, second)
             });
         }

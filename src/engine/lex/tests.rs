@@ -16,7 +16,7 @@ REGEX: /\/[^\/\n]+\//
 "#;
 
 fn cut(grammar: &Grammar, text: &str) -> Cut {
-    Cutter::default().cut(grammar, text, Policy::WHOLE)
+    Cutter::default().cut(grammar, text, Policy::whole())
 }
 
 fn kinds(grammar: &Grammar, cut: &Cut) -> String {
@@ -62,7 +62,7 @@ fn whatever_the_longest_match_accepts_is_recognised_and_the_tokens_are_in_order(
     let mut accepted = 0;
     for _ in 0..20_000 {
         let text: String = (0..random.usize(1..8)).map(|_| pieces[random.usize(..pieces.len())]).collect();
-        let cut = cutter.cut(&grammar, &text, Policy::WHOLE);
+        let cut = cutter.cut(&grammar, &text, Policy::whole());
         assert!(cut.tokens.iter().tuple_windows().all(|(first, second)| first.end() <= second.start()), "{text}");
         let longest = super::cut_without_parser(&grammar, &text).tokens;
         if recogniser.accepts_any(longest.iter().map(|token| std::slice::from_ref(&token.kind))) {

@@ -176,8 +176,16 @@ impl<'a> Pool<'a> {
 
     /// Adds the words of a forest, shortest first, while `is_wanted`.
     pub(super) fn walk(&mut self, forest: &Forest, root: NodeId, is_wanted: fn(&Self) -> bool) -> Result<(), Stop> {
-        let graph = BySize::new(forest);
-        let mut walk = Walk::new(&graph, root, graph.shortest(root), u32::MAX, self.deadline);
+        self.walk_by(&BySize::new(forest), root, is_wanted)
+    }
+
+    pub(super) fn walk_by(
+        &mut self,
+        graph: &BySize<'_>,
+        root: NodeId,
+        is_wanted: fn(&Self) -> bool,
+    ) -> Result<(), Stop> {
+        let mut walk = Walk::new(graph, root, graph.shortest(root), u32::MAX, self.deadline);
         while is_wanted(self)
             && let Some(found) = walk.next()?
         {

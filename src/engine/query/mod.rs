@@ -47,7 +47,7 @@ impl Grammar {
     /// Whether the input is a string of the language.
     pub fn accepts(&self, input: &str) -> bool {
         let recognise =
-            |sketch: Sketch<'_>| crate::engine::recognise::Recogniser::new(self).accepts_any(sketch.readings());
+            |sketch: Sketch<'_>| crate::engine::recognise::Recogniser::new(self.flat()).accepts_any(sketch.readings());
         Sketch::unlimited(self, input, Holes::Ignored).is_ok_and(recognise)
     }
 

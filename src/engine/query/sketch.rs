@@ -6,6 +6,8 @@ use itertools::Itertools;
 
 use crate::engine::grammar::{Lexeme, Symbol, Visibility};
 use crate::engine::lattice::Lattice;
+use crate::engine::lex::{Cut, Cutter, Policy, Token};
+use crate::engine::recognise::Recogniser;
 use crate::{Error, Grammar, Result};
 
 /// The most tokens in the input of a cubic query. `check` and `fix` have no such limit.
@@ -70,6 +72,15 @@ impl<'a> Sketch<'a> {
             lexemes.resume_at(slot.range.end);
             slots.push(slot);
             check_length(slots.len(), limit)?;
+        }
+        let is_plain = |slot: &Slot| {
+            slot.kind != SlotKind::Hole && slot.symbols().iter().all(|&symbol| grammar.is_terminal(symbol))
+        };
+        if slots.iter().all(is_plain)
+            && let Some(parsed) = slots_by_parser(grammar, text, &slots)
+        {
+            check_length(parsed.len(), limit)?;
+            slots = parsed;
         }
         Ok(Self { text, slots, omitted: Vec::new() })
     }
@@ -169,6 +180,21 @@ fn check_length(tokens: usize, limit: usize) -> Result<()> {
         return Err(Error::too_large(format!("the input is over the limit of {limit} tokens")));
     }
     Ok(())
+}
+
+/// The tokens of a text that parses only if the parser helps to cut it, as `a.if` and `List<List<T>>` may.
+fn slots_by_parser(grammar: &Grammar, text: &str, unhelped: &[Slot]) -> Option<Vec<Slot>> {
+    grammar.lexicon()?.patterns()?;
+    if Recogniser::new(grammar.flat()).accepts_any(unhelped.iter().map(Slot::symbols)) {
+        return None;
+    }
+    let Cut { tokens, rivals, is_recognised } = Cutter::default().cut(grammar, text, Policy::whole());
+    let slot = |token: Token| {
+        let own = rivals.binary_search_by_key(&token.start(), |(start, _)| *start).ok().filter(|_| !token.is_layout());
+        let symbols = [&[token.kind][..], own.map_or(&[][..], |at| &rivals[at].1)].concat();
+        Slot { range: token.range(), kind: SlotKind::Token(symbols) }
+    };
+    is_recognised.then(|| tokens.into_iter().map(slot).collect())
 }
 
 /// What holes and edits may put in.

@@ -7,7 +7,7 @@ use super::{Answers, Engine, Options, Sketch, Slot, SlotKind};
 use crate::base::deadline::Deadline;
 use crate::base::stack::deeper;
 use crate::engine::allowance::{Allowance, Stop};
-use crate::engine::forest::{BySize, Chart, Counts, TreeForest, TreeStep, Walk, Word};
+use crate::engine::forest::{BySize, Chart, Counts, Label, TreeForest, TreeStep, Walk, Word};
 use crate::engine::grammar::{ProductionId, Symbol, Visibility};
 use crate::engine::sample::Weighted;
 use crate::engine::sat::TreeEncoding;
@@ -18,12 +18,25 @@ use crate::{Error, Grammar, Result, Tree};
 const EXTRA_STEP_LIMIT: usize = 64;
 /// With more trees than this, SAT cannot list them all to find the smallest, so `auto` walks the forest.
 const AUTO_TREE_LIMIT: f64 = 1000.0;
+/// The walk counts a PCFG's costs in whole steps. A rule of probability 0 is as dear as the least allows.
+const STEPS_PER_NAT: f64 = 1000.0;
+const LEAST_LOG_PROBABILITY: f64 = -50.0;
 /// The most nodes in one tree. Nullable symbols can make a tree exponentially larger than its input.
 pub(super) const NODE_LIMIT: usize = 5_000_000;
 
 impl Grammar {
     pub(crate) fn parse_sketch(&self, sketch: &Sketch<'_>, options: &Options) -> Result<Answers<Tree>> {
-        self.parse_ranked(sketch, options, |_| 0.0)
+        self.parse_ranked(sketch, options, |derivation| {
+            derivation.iter().map(|&label| self.log_probability(label)).sum()
+        })
+    }
+
+    /// Of one step of a derivation, by the grammar's own probabilities; 0 if it has none.
+    fn log_probability(&self, label: Label) -> f64 {
+        let TreeStep::Production(production) = TreeStep::from_label(label) else { return 0.0 };
+        let rule = self.normal_form().production(production).rule;
+        rule.and_then(|rule| self.rule(rule).probability)
+            .map_or(0.0, |probability| probability.ln().max(LEAST_LOG_PROBABILITY))
     }
 
     /// The trees, by the `score` of their leftmost derivations, highest first, and then smallest first.
@@ -70,6 +83,10 @@ impl Grammar {
                 Engine::Auto if rough_count(&trees) > AUTO_TREE_LIMIT => Err(Stop::TooLarge),
                 Engine::Auto | Engine::Sat => {
                     pool.solve(&TreeEncoding::new(&trees, allowance(engine, &deadline))?, &[], |_, _| {})
+                }
+                Engine::Forest if self.rules().iter().any(|rule| rule.probability.is_some()) => {
+                    let size = |label| 1 + (-STEPS_PER_NAT * self.log_probability(label)) as u32;
+                    pool.walk_by(&BySize::weighted(&trees.forest, &size), trees.root, Pool::wants_level)
                 }
                 Engine::Forest => pool.walk(&trees.forest, trees.root, Pool::wants_level),
                 Engine::Lfsr => pool.shuffle(&trees.forest, trees.root),

@@ -77,6 +77,12 @@ impl Recogniser {
         })
     }
 
+    /// The state after a symbol that may as well be absent.
+    pub(crate) fn skip_or_step(&mut self, state: State, symbol: Symbol) -> State {
+        let next = self.step(state, symbol);
+        self.either(state, next)
+    }
+
     /// The state with the continuations of both.
     pub(crate) fn either(&mut self, first: State, second: State) -> State {
         if first == State::DEAD || second == State::DEAD {

@@ -3,6 +3,8 @@
 
 mod circuit;
 mod cycles;
+#[cfg(feature = "cli")]
+mod lark;
 mod search;
 mod sketch;
 mod space;
@@ -19,6 +21,7 @@ use crate::engine::query::too_large;
 use crate::{Answers, Conflict, Engine, Error, Formula, Options, Result};
 use search::{Candidate, Search};
 use sketch::{GrammarSketch, PlainRule, SymbolId};
+use space::Repairs;
 
 /// How many rules a repair may change, unless the options give a radius.
 const DEFAULT_CHANGES: usize = 3;
@@ -79,8 +82,8 @@ impl Examples {
         Problem::new(self, sketch, false, options)?.answer()
     }
 
-    /// The grammars that fit with the fewest changes to the rules of a `.tidy` grammar, those that edit the fewest
-    /// symbols first. It tries up to `options.radius` changes, or 3.
+    /// The grammars that fit with the fewest changes to the rules of a `.tidy` grammar. Those that only add rules come
+    /// first, and then those that edit the fewest symbols. It tries up to `options.radius` changes, or 3.
     pub fn repair(&self, grammar: &str, options: &Options) -> Result<Answers<Fitted>> {
         Problem::new(self, grammar, true, options)?.answer()
     }
@@ -104,6 +107,9 @@ struct Example {
     is_accepted: bool,
 }
 
+/// Puts a grammar's rules into words, without their size and distance.
+type Describe<'d> = &'d dyn Fn(&[PlainRule]) -> Fitted;
+
 struct Problem<'a> {
     sketch: GrammarSketch,
     /// The rules to repair; `None` if there are holes to fill instead.
@@ -117,8 +123,11 @@ struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     fn new(given: &Examples, text: &str, repairs: bool, options: &'a Options) -> Result<Self> {
+        Self::of_sketch(given, GrammarSketch::read(text, given.start.as_deref())?, repairs, options)
+    }
+
+    fn of_sketch(given: &Examples, mut sketch: GrammarSketch, repairs: bool, options: &'a Options) -> Result<Self> {
         let deadline = options.deadline();
-        let mut sketch = GrammarSketch::read(text, given.start.as_deref())?;
         let original = if repairs { sketch.plain_rules() } else { None };
         if repairs && original.is_none() {
             return Err(Error::new("a grammar to repair cannot have holes; as terminals they go in backticks"));
@@ -138,22 +147,34 @@ impl<'a> Problem<'a> {
 
     fn formula(&self) -> Result<Formula> {
         let examples = self.examples.iter().collect_vec();
-        Search::new(self, self.most_changes, &examples).and_then(Search::into_formula).map_err(Formula::unfinished)
+        Search::new(self, (self.most_changes, Repairs::All), &examples)
+            .and_then(Search::into_formula)
+            .map_err(Formula::unfinished)
     }
 
     fn answer(&self) -> Result<Answers<Fitted>> {
+        self.answer_with(&|rules| self.as_tidy(rules))
+    }
+
+    fn answer_with(&self, describe: Describe<'_>) -> Result<Answers<Fitted>> {
         let mut answers = Answers::none(Engine::Sat);
-        match self.search(&mut answers) {
+        match self.search(describe, &mut answers) {
             Ok(()) => {}
             Err(Stop::OutOfTime) => answers.timed_out = true,
             Err(Stop::Failed(error)) => return Err(error),
             Err(Stop::TooLarge) => return Err(too_large("; try shorter examples or fewer nonterminals")),
         }
-        answers.results.sort_by(|a, b| (a.size, &a.text).cmp(&(b.size, &b.text)));
+        answers.results.sort_by_cached_key(|fitted| (!fitted.removed.is_empty(), fitted.size, fitted.text.clone()));
+        // Additions are many, so they may take only half the places from the other repairs.
+        let top = self.options.top;
+        let additions = answers.results.partition_point(|fitted| fitted.removed.is_empty());
+        let kept = top.saturating_sub(answers.results.len() - additions).max(top.div_ceil(2)).min(additions);
+        answers.results.drain(kept..additions);
+        answers.results.truncate(top);
         Ok(answers)
     }
 
-    fn search(&self, answers: &mut Answers<Fitted>) -> Result<(), Stop> {
+    fn search(&self, describe: Describe<'_>, answers: &mut Answers<Fitted>) -> Result<(), Stop> {
         let examples = self.examples.iter().collect_vec();
         // No search is needed, and it might be long, to learn that a string cannot be on both lists.
         if let Some(twice) = examples.iter().map(|example| &example.tokens).duplicates().next() {
@@ -164,28 +185,46 @@ impl<'a> Problem<'a> {
         }
         let mut conflicting = Vec::new();
         for changes in 0..=self.most_changes {
-            let mut search = Search::new(self, changes, &examples)?;
-            // What fewer changes could not fit is likely to matter again.
-            search.encode(examples.iter().positions(|example| conflicting.contains(example)))?;
-            answers.exhaustive = self.list(&mut search, changes, answers)?;
-            if !answers.exhaustive || !answers.results.is_empty() {
+            let spaces: &[Repairs] = if changes == 0 { &[Repairs::All] } else { &[Repairs::Adding, Repairs::Removing] };
+            answers.exhaustive = false;
+            let mut are_all = true;
+            for &repairs in spaces {
+                let mut search = Search::new(self, (changes, repairs), &examples)?;
+                // What an earlier space could not fit is likely to matter again.
+                search.encode(examples.iter().positions(|example| conflicting.contains(example)))?;
+                let fitted = |candidate: &Candidate| Fitted {
+                    size: candidate.size,
+                    distance: changes,
+                    ..describe(&candidate.rules)
+                };
+                are_all &= self.list(&mut search, fitted, answers)?;
+                conflicting = search.encoded();
+            }
+            if !are_all || !answers.results.is_empty() {
+                answers.exhaustive = are_all && answers.results.len() <= self.options.top;
                 return Ok(());
             }
             answers.exhaustive = self.original.is_none() || self.options.radius == Some(changes);
             answers.searched = self.original.is_some().then_some(changes);
-            conflicting = search.encoded();
         }
         let has_answer = |examples: &[&Example]| {
-            Ok(Search::new(self, self.most_changes, examples)?.find(ANY_SIZE, &mut answers.effort)?.is_some())
+            Ok(Search::new(self, (self.most_changes, Repairs::All), examples)?
+                .find(ANY_SIZE, &mut answers.effort)?
+                .is_some())
         };
         let conflict = Conflict::minimise(conflicting, has_answer, |example| self.describe(example));
         answers.conflict = Some(conflict.map_err(Stop::Failed)?);
         Ok(())
     }
 
-    /// Adds the grammars of a space by rising size, and says whether those were all. The next size that has any is
+    /// Adds up to `top` grammars of a space by rising size, and says whether those were all. The next size that has any is
     /// found by bisection, so that there is a good grammar to give if time runs out before the best is known.
-    fn list(&self, search: &mut Search<'_>, changes: usize, answers: &mut Answers<Fitted>) -> Result<bool, Stop> {
+    fn list(
+        &self,
+        search: &mut Search<'_>,
+        fitted: impl Fn(&Candidate) -> Fitted,
+        answers: &mut Answers<Fitted>,
+    ) -> Result<bool, Stop> {
         let mut seen = BTreeSet::new();
         let mut size = 0;
         while let Some(mut best) = search.find(ANY_SIZE, &mut answers.effort)? {
@@ -196,7 +235,7 @@ impl<'a> Problem<'a> {
                     Ok(None) => size = middle + 1,
                     Err(stop) => {
                         if seen.is_empty() {
-                            answers.results.push(self.fitted(&best, changes));
+                            answers.results.push(fitted(&best));
                         }
                         return Err(stop);
                     }
@@ -206,10 +245,9 @@ impl<'a> Problem<'a> {
             while let Some(candidate) = next {
                 search.rule_out(&candidate);
                 if seen.insert(BTreeSet::from_iter(candidate.rules.clone())) {
-                    answers.results.push(self.fitted(&candidate, changes));
+                    answers.results.push(fitted(&candidate));
                 }
-                if answers.results.len() >= self.options.top {
-                    answers.results.truncate(self.options.top);
+                if seen.len() >= self.options.top {
                     return Ok(false);
                 }
                 next = search.find(size, &mut answers.effort)?;
@@ -219,15 +257,22 @@ impl<'a> Problem<'a> {
         Ok(true)
     }
 
-    fn fitted(&self, Candidate { rules, size, .. }: &Candidate, distance: usize) -> Fitted {
-        let original = self.original.as_ref().unwrap_or(rules);
-        let only_in = |these: &[PlainRule], those: &[PlainRule]| {
-            these.iter().filter(|rule| !those.contains(rule)).map(|rule| self.sketch.rule_text(rule)).collect()
-        };
+    /// The rules that a grammar lacks, and those that it has gained.
+    fn changes<'r>(&'r self, rules: &'r [PlainRule]) -> (Vec<&'r PlainRule>, Vec<&'r PlainRule>) {
+        let original = self.original.as_deref().unwrap_or(rules);
+        let only_in =
+            |these: &'r [PlainRule], those: &[PlainRule]| these.iter().filter(|rule| !those.contains(rule)).collect();
+        (only_in(original, rules), only_in(rules, original))
+    }
+
+    fn as_tidy(&self, rules: &[PlainRule]) -> Fitted {
+        let original = self.original.as_deref().unwrap_or(rules);
+        let (removed, added) = self.changes(rules);
+        let as_text = |rules: Vec<&PlainRule>| rules.into_iter().map(|rule| self.sketch.rule_text(rule)).collect();
         // Heads stay in the order that they had, even one whose first rule is gone.
         let by_head = |rule: &&PlainRule| original.iter().position(|old| old.head == rule.head);
         let text = self.sketch.text(&rules.iter().sorted_by_key(by_head).cloned().collect_vec());
-        Fitted { text, size: *size, distance, removed: only_in(original, rules), added: only_in(rules, original) }
+        Fitted { text, size: 0, distance: 0, removed: as_text(removed), added: as_text(added) }
     }
 
     fn describe(&self, example: &Example) -> String {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::circuit::ExampleCircuit;
 use super::sketch::{GrammarSketch, PlainRule};
-use super::space::Space;
+use super::space::{Repairs, Space};
 use super::{Example, Problem};
 use crate::engine::allowance::{Allowance, Stop};
 use crate::engine::query::{Effort, allowance};
@@ -40,7 +40,11 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// Among the grammars within `changes` of the problem's, or among its fillings. `examples` are shortest first.
-    pub(super) fn new(problem: &'a Problem<'a>, changes: usize, examples: &'a [&'a Example]) -> Result<Self, Stop> {
+    pub(super) fn new(
+        problem: &'a Problem<'a>,
+        changes: (usize, Repairs),
+        examples: &'a [&'a Example],
+    ) -> Result<Self, Stop> {
         let mut cnf = Cnf::default();
         let allowance = allowance(Engine::Sat, &problem.deadline);
         let space = match &problem.original {

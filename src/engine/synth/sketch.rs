@@ -44,6 +44,8 @@ pub(super) struct GrammarSketch {
     /// The nonterminals, then the terminals.
     pub(super) names: Vec<String>,
     pub(super) nonterminals: usize,
+    /// The nonterminals that stand for a part of another's rule. A repair leaves their rules alone, and uses them no more.
+    pub(super) parts: FxHashSet<SymbolId>,
     terminals: FxHashMap<String, SymbolId>,
     /// `None` if every nonterminal is a start symbol.
     pub(super) start: Option<SymbolId>,
@@ -90,7 +92,46 @@ impl GrammarSketch {
             return Err(crate::Error::new("every head is a hole; at least one must be a name"));
         }
         let terminals = names.iter().cloned().zip(0..).skip(nonterminals).collect();
-        Ok(Self { names, nonterminals, terminals, start: ids.get(&grammar.start()).copied(), rules })
+        Ok(Self {
+            names,
+            nonterminals,
+            parts: FxHashSet::default(),
+            terminals,
+            start: ids.get(&grammar.start()).copied(),
+            rules,
+        })
+    }
+
+    /// The plain rules of a grammar in EBNF.
+    #[cfg(feature = "cli")]
+    pub(super) fn of_grammar(grammar: &Grammar) -> Self {
+        let nonterminals = grammar.nonterminals().count();
+        let id = |symbol: Symbol| {
+            if grammar.is_terminal(symbol) {
+                nonterminals + symbol.index()
+            } else {
+                symbol.index() - grammar.terminal_count()
+            }
+        };
+        let is_part = |&symbol: &Symbol| {
+            grammar.visibility(symbol) == Visibility::Generated || grammar.name(symbol).contains('{')
+        };
+        let words = |rule: &crate::engine::grammar::Rule| {
+            [rule.head].iter().chain(&rule.body).map(|&symbol| Word::Symbol(id(symbol))).collect()
+        };
+        let names = grammar
+            .nonterminals()
+            .chain(grammar.terminals())
+            .map(|symbol| grammar.name(symbol).to_owned())
+            .collect_vec();
+        Self {
+            terminals: names.iter().cloned().zip(0..).skip(nonterminals).collect(),
+            names,
+            nonterminals,
+            parts: grammar.nonterminals().filter(is_part).map(id).collect(),
+            start: Some(id(grammar.start())),
+            rules: grammar.rules().iter().map(words).collect(),
+        }
     }
 
     /// The terminal of this name, which is added if it is new.

@@ -62,6 +62,16 @@ impl OpenRule {
     }
 }
 
+/// Which repairs are in a space.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Repairs {
+    /// Those that keep every rule, and so every string that the language had.
+    Adding,
+    /// The others.
+    Removing,
+    All,
+}
+
 pub(super) struct Space {
     pub(super) rules: Vec<OpenRule>,
     /// A grammar's size is the number of these that are true.
@@ -120,7 +130,7 @@ impl Space {
     pub(super) fn around(
         sketch: &GrammarSketch,
         rules: &[PlainRule],
-        changes: usize,
+        (changes, repairs): (usize, Repairs),
         cnf: &mut Cnf,
         allowance: Allowance<'_>,
     ) -> Result<Self, Stop> {
@@ -138,7 +148,13 @@ impl Space {
             for (before, after) in [&head].into_iter().chain(&body).tuple_windows() {
                 cnf.add([!before.nothing, after.nothing]);
             }
+            for (&part, slot) in sketch.parts.iter().sorted().cartesian_product(body.iter().chain([&head])) {
+                cnf.add([!slot.is(part)]);
+            }
             for &(rule, is_removed) in &removed.symbols {
+                if repairs == Repairs::Adding || sketch.parts.contains(&rules[rule].head) {
+                    cnf.add([!is_removed]);
+                }
                 cnf.add([!is_removed, head.nothing, head.is(rules[rule].head)]);
             }
             let old_body = (0..width).map(|place| old_slot(cnf, rules, &removed, place)).collect_vec();
@@ -149,6 +165,9 @@ impl Space {
             earlier = own;
             removals.push(removed);
             additions.push(added);
+        }
+        if repairs == Repairs::Removing {
+            cnf.add(removals.iter().map(|removed| !removed.nothing));
         }
         let old = rules.iter().enumerate().map(|(rule, PlainRule { head, body })| {
             let removers = removals.iter().map(|removed| removed.is(rule)).collect_vec();

@@ -54,17 +54,6 @@ impl Tree {
         self.is_token
     }
 
-    /// Gives the tokens new texts, left to right.
-    #[cfg(feature = "web")]
-    pub(crate) fn respell(&mut self, texts: &mut impl Iterator<Item = String>) {
-        if self.is_token {
-            self.label = texts.next().unwrap_or_default();
-        }
-        for child in self.children.iter_mut() {
-            deeper(|| child.respell(texts));
-        }
-    }
-
     /// The tokens, left to right.
     pub(crate) fn tokens(&self) -> Vec<&str> {
         let mut tokens = Vec::new();

@@ -81,7 +81,6 @@ impl Excerpt {
     }
 
     /// An edit of the whole text as one of the excerpt; `None` if its place was left out.
-    #[cfg(feature = "cli")]
     pub(super) fn locate(&self, edit: &Edit) -> Option<Edit> {
         let start_in = |piece: &Piece| {
             let inner = edit.start.checked_sub(piece.origin?)?;

@@ -30,20 +30,20 @@ const TOKENS_AFTER_NEXT: usize = 5;
 pub(super) fn missing_quotes(checker: &mut Checker<'_>, whole: &str, fault: &Fault) -> Result<Option<Edit>, OutOfTime> {
     let quoting = &checker.language.quoting;
     let tokens = &fault.scan.tokens;
-    let mut is_balanced = true;
+    let mut has_suspect = false;
     for (at, token) in tokens.iter().enumerate().take(fault.error + 1).skip(fault.error.saturating_sub(SUSPECT_REACH)) {
         let Some((prefix, quotes)) = quoting.long_opening(&fault.excerpt.text[token.range()]) else { continue };
         let opener = fault.excerpt.origin(token.start() + prefix);
         if whole[opener..].starts_with(quotes)
             && let Some(mut string) = Suspect::new(checker, whole, fault, at, opener, quotes)
         {
-            is_balanced = false;
+            has_suspect = true;
             if let Some(edit) = string.closing(checker)? {
                 return Ok(Some(edit));
             }
         }
     }
-    if is_balanced || fault.error >= tokens.len() { opening(checker, whole, fault) } else { Ok(None) }
+    if has_suspect { Ok(None) } else { opening(checker, whole, fault) }
 }
 
 /// The opening quotes of the long string that is never closed, if that is the cause of a text's first error.

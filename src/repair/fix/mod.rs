@@ -5,10 +5,11 @@
 //! and recognised whole, and the guard judges it.
 
 mod causes;
+mod comments;
 mod contained;
 mod excerpt;
 mod explain;
-
+mod far_brackets;
 #[cfg(feature = "cli")]
 pub(crate) mod lessons;
 mod long_strings;
@@ -146,14 +147,18 @@ impl<'a> Fixer<'a> {
     }
 
     /// What a text that does not parse is instead.
-    fn impostor(&self, text: &str, scan: &Scan) -> Option<Diagnostic> {
-        impostor::identify(self.language(), text, scan)
+    fn impostor(&mut self, text: &str, scan: &Scan) -> Option<Diagnostic> {
+        let language = self.language();
+        let states = language.has_own_terminals().then(|| self.checker.states(scan).ok()).flatten();
+        let error = states.map(|states| scan.tokens.get(states.len() - 1).map_or(text.len(), |token| token.start()));
+        impostor::identify(language, text, scan, error)
             .map(|impostor| Diagnostic::new(impostor.place, impostor.message))
     }
 
     /// Why a part that does not parse is not to be repaired.
-    fn misfit(&self, file: &str, part: &parts::Part<'_>) -> Option<Diagnostic> {
-        if let Some(impostor) = self.impostor(&part.text, &self.checker.scan_whole(&part.text)) {
+    fn misfit(&mut self, file: &str, part: &parts::Part<'_>) -> Option<Diagnostic> {
+        let scan = self.checker.scan_whole(&part.text);
+        if let Some(impostor) = self.impostor(&part.text, &scan) {
             return Some(impostor.in_file(part));
         }
         part.obstacle(file).map(|obstacle| Diagnostic::new(obstacle.place, obstacle.message))
@@ -250,7 +255,7 @@ impl<'a> Fixer<'a> {
 }
 
 fn unreadable_container(file: &str, obstacle: parts::Obstacle) -> Diagnostic {
-    match impostor::identify_in_any_format(file, "JSON", |_| true) {
+    match impostor::identify_in_any_format(file, "JSON", true, |_| true) {
         Some(impostor) => Diagnostic::new(impostor.place, impostor.message),
         None => Diagnostic::new(obstacle.place, obstacle.message),
     }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::excerpt::{Excerpt, Joints};
-use super::{Diagnostic, Strategy, explain, long_strings};
+use super::{Diagnostic, Strategy, comments, explain, far_brackets, long_strings};
 use crate::base::deadline::OutOfTime;
 use crate::base::lines::{has_break, indentation};
 use crate::engine::allowance::Stop;
@@ -11,7 +11,7 @@ use crate::engine::recognise::State;
 use crate::repair::check::Checker;
 use crate::repair::language::Class;
 use crate::repair::propose::{Proposer, Search, Window};
-use crate::repair::rank::{Usage, Wording, probabilities};
+use crate::repair::rank::{Usage, Wording, probabilities, probabilities_by_rule};
 use crate::repair::source::lexer::{Ending, Scan, Token};
 use crate::{Edit, Result};
 
@@ -315,6 +315,9 @@ impl<'s, 'a> Surveyor<'s, 'a> {
 
     /// Repairs the window round a fault, and finds the next fault after it.
     fn mend(&mut self, fault: &Fault) -> Result<Option<(Site, Option<Fault>)>, Stop> {
+        if let Some(mended) = self.mend_from_afar(fault)? {
+            return Ok(Some(mended));
+        }
         let mut was_too_large = false;
         for (behind, ahead) in fault.reaches(self.checker.language.manifest.search.window) {
             let Some((excerpt, ending)) = fault.window(self.checker, behind, ahead)? else { continue };
@@ -344,6 +347,38 @@ impl<'s, 'a> Surveyor<'s, 'a> {
         if was_too_large { Err(Stop::TooLarge) } else { Ok(None) }
     }
 
+    /// Mends what no window can hold: a comment that is not opened, or a bracket that the indentation shows far before
+    /// the fault.
+    fn mend_from_afar(&mut self, fault: &Fault) -> Result<Option<(Site, Option<Fault>)>, OutOfTime> {
+        let language = self.checker.language;
+        if !language.indents_by_brackets() {
+            return Ok(None);
+        }
+        if self.tokens.is_empty() {
+            self.tokens = fullest_reading(self.checker, self.text);
+        }
+        let earliest = self.survey.sites.last().map_or(0, |site| site.explanation.end);
+        let guesses = match comments::opening(language, self.text, fault.place()) {
+            Some(comment) => vec![comment],
+            None => far_brackets::guesses(language, self.text, &self.tokens, earliest..fault.place()),
+        };
+        for (edit, probability) in guesses {
+            let Some(own_edit) = fault.excerpt.locate(&edit) else { continue };
+            let excerpt = fault.excerpt.edited(&[own_edit]);
+            let scan = language.lexer.scan(&excerpt.text, fault.ending);
+            let next = match Fault::find(self.checker, excerpt.clone(), fault.ending, scan, fault.fresh)? {
+                None if fault.ending == Ending::Open => self.next_fault(&excerpt)?,
+                next => next,
+            };
+            if next.as_ref().is_none_or(|next| next.place() > fault.place() + CLOSE_BYTES) {
+                let explanation = Diagnostic::new(edit.range(), edit.mistake.map_or("", |mistake| mistake.message));
+                let choices = vec![Choice { edits: vec![edit], probability, distance: 1, state: State::DEAD }];
+                return Ok(Some((Site { choices, explanation, is_explained: false }, next)));
+            }
+        }
+        Ok(None)
+    }
+
     /// The best repairs of a window, best first. `place` is that of its error in the whole text.
     fn choices(&mut self, window: &Window<'_>, excerpt: &Excerpt, place: usize) -> Result<Vec<Choice>, Stop> {
         let language = self.checker.language;
@@ -356,7 +391,11 @@ impl<'s, 'a> Surveyor<'s, 'a> {
         let mut found = Proposer::new(self.checker, self.search, window).candidates(&mut wording)?;
         found.list.retain(|candidate| candidate.edits.iter().all(|edit| excerpt.restore(language, edit).is_some()));
         self.survey.listed += found.list.len();
-        let probabilities = probabilities(&mut wording, self.search.model.filter(|_| !self.skips_reranker), &found);
+        let probabilities = if self.skips_reranker {
+            probabilities_by_rule(&mut wording, &found)
+        } else {
+            probabilities(&mut wording, self.search.model, &found)
+        };
         let is_open = window.ending == Ending::Open;
         let wanted = self.search.options.top.saturating_add(if is_open { SPARE } else { 0 });
         let ranked = found.list.into_iter().zip(probabilities).sorted_by(|a, b| b.1.total_cmp(&a.1));

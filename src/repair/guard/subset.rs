@@ -3,7 +3,7 @@
 
 use super::{Concern, Guard, Hazard};
 use crate::Edit;
-use crate::base::lines::{has_break, line_end, line_start};
+use crate::base::lines::{has_break, indentation, line_end, line_start};
 use crate::repair::language::Class;
 use crate::repair::source::brackets::{Brackets, Pairing};
 use crate::repair::source::lexer::{FOREIGN, Token};
@@ -77,6 +77,13 @@ impl Guard<'_> {
         let is_in_capitals =
             |token| is_name(token) && spelling(token).len() > 1 && !spelling(token).contains(char::is_lowercase);
         let ends_line = after.is_none_or(|after| self.text.get(edit.end..after.start()).is_some_and(has_break));
+        if edit.text.contains(';') && self.language.manifest.beyond_subset.is_empty() {
+            // What the grammar lacks is then macros. One that needs no semicolon is in capitals, or has a body below it.
+            let mut line = self.tokens_in(line_start(self.text, edit.start)..edit.start).iter();
+            let margin = |offset: usize| indentation(self.text, offset).len();
+            let has_body = after.is_some_and(|after| margin(after.start()) > margin(edit.start));
+            return ends_line && !has_body && !is_in_capitals(line.next());
+        }
         if edit.text.contains(';') {
             return ends_line
                 && class(after) == Some(Class::Keyword)

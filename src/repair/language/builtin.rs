@@ -20,13 +20,14 @@ const FILES: &[Files] = include!(concat!(env!("OUT_DIR"), "/languages.rs"));
 
 struct Builtin {
     files: &'static Files,
-    /// Without the keys of its base.
+    /// Only the keys that tell which files are in the language.
     manifest: Manifest,
     language: OnceLock<Result<Language>>,
 }
 
 static BUILTINS: LazyLock<Vec<Builtin>> = LazyLock::new(|| {
-    let manifest = |files: &Files| Manifest::parse(files.manifest).expect("a test reads every embedded manifest");
+    let manifest =
+        |files: &Files| Manifest::parse_heading(files.manifest).expect("a test reads every embedded manifest");
     FILES.iter().map(|files| Builtin { files, manifest: manifest(files), language: OnceLock::new() }).collect()
 });
 
@@ -96,6 +97,9 @@ mod tests {
         for builtin in BUILTINS.iter() {
             let language = Language::builtin(&builtin.manifest.name).unwrap();
             assert_eq!(language.grammar().warnings(), []);
+            let choice =
+                |own: &Manifest| (own.extensions.clone(), own.names.clone(), own.interpreters.clone(), own.subset);
+            assert_eq!(choice(&builtin.manifest), choice(&language.manifest));
             if let Some(model) = builtin.files.model {
                 assert!(model.len() < 5_000_000);
                 language.clone().with_model(model).unwrap();

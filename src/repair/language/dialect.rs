@@ -53,6 +53,10 @@ impl Dialects {
         Usage { dialects: self, used: self.signs.iter().map(|(name, _)| !is_left_out(name)).collect() }.grammar()
     }
 
+    pub(crate) fn all(&self) -> Usage<'_> {
+        Usage { dialects: self, used: BitVec::repeat(true, self.signs.len()) }
+    }
+
     pub(crate) fn usage<'a>(&'a self, language: &Language, tokens: &[Token]) -> Usage<'a> {
         let occurs = |sign: &Sign| occurs(language, tokens, sign);
         Usage { dialects: self, used: self.signs.iter().map(|(_, signs)| signs.iter().any(occurs)).collect() }
@@ -86,6 +90,10 @@ fn starts_with(language: &Language, tokens: &[Token], sign: &[Vec<Symbol>]) -> b
 }
 
 impl Usage<'_> {
+    pub(crate) fn is_all(&self) -> bool {
+        self.used.all()
+    }
+
     /// Whether some tokens show no dialect but these.
     pub(crate) fn covers(&self, language: &Language, tokens: &[Token]) -> bool {
         let mut unused = self.dialects.signs.iter().zip(&self.used).filter(|(_, is_used)| !**is_used);

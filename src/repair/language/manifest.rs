@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use bitvec::vec::BitVec;
 use serde::Deserialize;
 
 use super::habit::HabitEntry;
+use super::lexing::{ImpliedEntry, RegionEntry};
 use crate::{Error, Grammar, Result};
 
 const VERSION: u32 = 1;
@@ -42,6 +42,18 @@ pub(crate) enum Container {
 pub(crate) struct Explanation {
     pub(crate) expected: Vec<String>,
     pub(crate) message: String,
+}
+
+/// A related language whose files have this one's extensions.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Relative {
+    pub(crate) message: String,
+    /// Regular expressions for what only that language has.
+    pub(crate) signs: Vec<String>,
+    /// Whether they are looked for in comments, and not in code.
+    #[serde(default)]
+    pub(crate) in_comments: bool,
 }
 
 /// The terminals that stand for line ends and indentation.
@@ -115,7 +127,10 @@ pub(crate) struct Manifest {
     pub(crate) subset: bool,
     pub(super) lexer: LexerName,
     /// The terminals that count only where the parser can take them. Without the key, all are so.
-    contextual: Option<Vec<String>>,
+    pub(super) contextual: Option<Vec<String>>,
+    pub(super) implied: Option<ImpliedEntry>,
+    pub(super) regions: Vec<RegionEntry>,
+    pub(super) impostors: Vec<Relative>,
     /// What starts a comment that runs to the end of the line.
     pub(crate) comment: Option<String>,
     pub(crate) layout: Option<Layout>,
@@ -143,16 +158,6 @@ impl Manifest {
         }
     }
 
-    pub(super) fn contextual_terminals(&self, grammar: &Grammar) -> Result<Option<BitVec>> {
-        let Some(names) = &self.contextual else { return Ok(None) };
-        let mut members = BitVec::repeat(false, grammar.terminal_count());
-        for name in names {
-            let unknown = || Error::new(format!("`{name}` in `contextual` is not a terminal of the grammar"));
-            members.set(grammar.terminal(name).ok_or_else(unknown)?.index(), true);
-        }
-        Ok(Some(members))
-    }
-
     /// The manifest in `text`, with what it lacks taken from the manifest of its base.
     pub(super) fn on_base(text: &str, base: &str) -> Result<Self> {
         let unreadable = |cause: toml::de::Error| Error::new(cause.message());
@@ -160,6 +165,12 @@ impl Manifest {
         keys.retain(|key, _| !OWN_KEYS.contains(&key));
         keys.extend(toml::from_str::<toml::Table>(text).map_err(unreadable)?);
         keys.try_into().map_err(unreadable)
+    }
+
+    /// The first paragraph of a built-in manifest, which has the keys that choose its files. Every run reads that for all
+    /// languages, and the rest only for those that it uses.
+    pub(super) fn parse_heading(text: &str) -> Result<Self> {
+        Self::parse(text.split("\n\n").next().unwrap_or(text))
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self> {

@@ -5,8 +5,10 @@ mod dialect;
 #[cfg(feature = "cli")]
 mod file_names;
 mod habit;
+mod lexing;
 mod manifest;
 mod quoting;
+mod relatives;
 mod terminal;
 mod version;
 
@@ -22,10 +24,12 @@ use crate::repair::source::patterns::PatternLexer;
 use crate::repair::source::python::PythonLexer;
 use crate::{Grammar, Result};
 use dialect::Dialects;
+pub(crate) use dialect::Usage;
 pub(crate) use habit::{Habit, Replacement, Rule, Step, Want};
 use manifest::LexerName;
 pub(crate) use manifest::{Container, Manifest};
 use quoting::Quoting;
+use relatives::Relatives;
 pub(crate) use terminal::{Class, Mark, Spacing, Terminal};
 pub(crate) use version::LaterVersion;
 
@@ -46,6 +50,9 @@ pub struct Language {
     terminals: Vec<Terminal>,
     /// For each ASCII character, the terminal that is spelt by it alone.
     by_character: Vec<Option<Symbol>>,
+    /// The terminal without text that a line break may stand for.
+    pub(crate) implied: Option<Symbol>,
+    pub(crate) relatives: Relatives,
     pub(crate) spacing: Spacing,
     pub(crate) quoting: Quoting,
     pub(crate) habits: Vec<Habit>,
@@ -72,10 +79,10 @@ impl Language {
     pub(crate) fn new(mut manifest: Manifest, grammar: Grammar) -> Result<Self> {
         manifest.take_layout_from(&grammar);
         let grammar = Arc::new(grammar);
+        let conventions = lexing::conventions(&manifest, &grammar)?;
+        let implied = conventions.implied.as_ref().map(|implied| implied.terminal);
         let lexer: Arc<dyn Lexer> = match manifest.lexer {
-            LexerName::Grammar => {
-                Arc::new(PatternLexer::new(grammar.clone(), manifest.contextual_terminals(&grammar)?))
-            }
+            LexerName::Grammar => Arc::new(PatternLexer::new(grammar.clone(), conventions)),
             LexerName::Python => Arc::new(PythonLexer::new(&grammar)?),
             LexerName::Json => Arc::new(JsonLexer::new(&grammar, false)?),
             LexerName::Jsonc => Arc::new(JsonLexer::new(&grammar, true)?),
@@ -83,6 +90,8 @@ impl Language {
         Ok(Self {
             terminals: terminal::describe_all(&manifest, &grammar)?,
             by_character: ('\0'..='\x7F').map(|c| grammar.terminal(c.encode_utf8(&mut [0]))).collect(),
+            implied,
+            relatives: Relatives::of(&manifest)?,
             spacing: Spacing::of(&manifest, &grammar),
             quoting: Quoting::of(&manifest, &*lexer),
             habits: manifest.habits.iter().map(Habit::new).collect::<Result<_>>()?,
@@ -115,6 +124,16 @@ impl Language {
     #[cfg(feature = "cli")]
     pub(crate) fn is_python(&self) -> bool {
         self.manifest.lexer == LexerName::Python
+    }
+
+    /// Whether its text is cut by its grammar's terminals, and not by a lexer written for it.
+    pub(crate) fn has_own_terminals(&self) -> bool {
+        self.manifest.lexer == LexerName::Grammar
+    }
+
+    /// Whether its indentation is free to follow its brackets, and no lexer sees to that.
+    pub(crate) fn indents_by_brackets(&self) -> bool {
+        self.has_own_terminals() && self.manifest.layout.is_none()
     }
 
     /// 1 for a character that is an opening bracket, -1 for a closing one, and otherwise 0.

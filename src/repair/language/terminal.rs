@@ -72,6 +72,8 @@ pub(crate) struct Terminal {
     pub(crate) mark: Mark,
     /// What a repair writes for it; `None` if it never does.
     pub(crate) text: Option<String>,
+    /// Whether its one spelling may be in any case.
+    pub(crate) has_any_case: bool,
     /// Its name in a message.
     pub(crate) description: String,
 }
@@ -114,6 +116,7 @@ pub(super) fn describe_all(manifest: &Manifest, grammar: &Grammar) -> Result<Vec
         role: Role::Other,
         mark: Mark::None,
         text: None,
+        has_any_case: false,
         description: String::new(),
     };
     Ok(grammar.terminals().map(|kind| describe(manifest, grammar, kind)).chain([foreign]).collect())
@@ -151,6 +154,10 @@ fn describe(manifest: &Manifest, grammar: &Grammar, kind: Symbol) -> Terminal {
     let description = manifest.descriptions.get(name).cloned();
     Terminal {
         key: hash_text(name),
+        has_any_case: matches!(
+            grammar.lexicon().and_then(|lexicon| lexicon.spelling(kind)),
+            Some(Spelling::Fixed { any_case: true, .. })
+        ),
         class,
         mark,
         role: role.unwrap_or(if class == Class::Newline { Role::EndsAll } else { Role::Other }),

@@ -1,6 +1,7 @@
 //! A trained repair model and its file. Knows nothing of text: what the networks see is decided in `rank`.
 
 pub(super) mod dictionary;
+pub(super) mod general;
 pub(super) mod network;
 pub(super) mod outputs;
 
@@ -17,10 +18,10 @@ use network::{Network, exp, log_sum_exp};
 use outputs::{EditOutputs, softmaxes};
 
 const KIND: &str = "repair-model";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 /// The body of a file of version 1, in postcard's encoding. From version 2 on, a dictionary and the measured
-/// certainties follow it.
+/// certainties follow it, and from version 3 on, the general model's share.
 #[derive(Clone, Serialize, Deserialize)]
 pub(in crate::repair) struct Parts<'a> {
     /// The terminals that the networks' outputs stand for.
@@ -80,6 +81,8 @@ pub(crate) struct RepairModel {
     /// How often the sure fix of each mistake was right, by its name.
     pub(in crate::repair) certainties: BTreeMap<String, f32>,
     pub(in crate::repair) pcfg: Option<TreeScorer>,
+    /// How much say the general model and the rules keep, from 0 to 1. The less a model has learned from, the more.
+    pub(in crate::repair) general_share: f32,
     /// For each terminal of the language, its place among the model's; `None` for one added since.
     places: Vec<Option<usize>>,
 }
@@ -110,11 +113,11 @@ impl RepairModel {
             return Err(stored::unusable(format!("this model was trained for another language than {title}")));
         }
         let pcfg = parts.pcfg.as_deref().map(TreeScorer::from_bytes).transpose()?;
-        Ok(Self { parts, dictionary, certainties: BTreeMap::new(), pcfg, places })
+        Ok(Self { parts, dictionary, certainties: BTreeMap::new(), pcfg, general_share: 0.0, places })
     }
 
     pub(crate) fn read(file: &[u8], grammar: &Grammar, title: &str) -> Result<Self> {
-        let Body { parts, dictionary, certainties } = parse(stored::open(KIND, VERSION, file)?)?;
+        let Body { parts, dictionary, certainties, general_share } = parse(stored::open(KIND, VERSION, file)?)?;
         let parts = Parts {
             terminals: parts.terminals,
             edits: parts.edits.into_owned(),
@@ -123,17 +126,27 @@ impl RepairModel {
             calibration: parts.calibration,
             pcfg: parts.pcfg,
         };
-        Ok(Self { certainties, ..Self::new(parts, dictionary.map(Dictionary::into_owned), grammar, title)? })
+        Ok(Self {
+            certainties,
+            general_share,
+            ..Self::new(parts, dictionary.map(Dictionary::into_owned), grammar, title)?
+        })
     }
 
     pub(crate) fn embedded(file: &'static [u8], grammar: &Grammar, title: &str) -> Result<Self> {
-        let Body { parts, dictionary, certainties } = parse(stored::open_embedded(KIND, VERSION, file)?)?;
-        Ok(Self { certainties, ..Self::new(parts, dictionary, grammar, title)? })
+        let Body { parts, dictionary, certainties, general_share } =
+            parse(stored::open_embedded(KIND, VERSION, file)?)?;
+        Ok(Self { certainties, general_share, ..Self::new(parts, dictionary, grammar, title)? })
     }
 
     #[cfg(feature = "cli")]
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
-        let body = (&self.parts, self.dictionary.as_ref().unwrap_or(&Dictionary::EMPTY).clone(), &self.certainties);
+        let body = (
+            &self.parts,
+            self.dictionary.as_ref().unwrap_or(&Dictionary::EMPTY).clone(),
+            &self.certainties,
+            self.general_share,
+        );
         stored::seal(KIND, VERSION, &postcard::to_stdvec(&body).expect("a model holds only numbers and lists"))
     }
 
@@ -146,14 +159,19 @@ struct Body<'a> {
     parts: Parts<'a>,
     dictionary: Option<Dictionary<'a>>,
     certainties: BTreeMap<String, f32>,
+    general_share: f32,
 }
 
 fn parse((version, body): (u32, &[u8])) -> Result<Body<'_>> {
     let damaged = |cause: postcard::Error| stored::unusable(format!("this repair model is damaged: {cause}"));
     let (parts, rest) = postcard::take_from_bytes(body).map_err(damaged)?;
     if version == 1 {
-        return Ok(Body { parts, dictionary: None, certainties: BTreeMap::new() });
+        return Ok(Body { parts, dictionary: None, certainties: BTreeMap::new(), general_share: 0.0 });
     }
-    let (dictionary, certainties) = postcard::from_bytes(rest).map_err(damaged)?;
-    Ok(Body { parts, dictionary: Some(dictionary), certainties })
+    let ((dictionary, certainties), rest) = postcard::take_from_bytes(rest).map_err(damaged)?;
+    let general_share = if version == 2 { 0.0 } else { postcard::from_bytes(rest).map_err(damaged)? };
+    if !(0.0..=1.0).contains(&general_share) {
+        return Err(stored::damaged("repair model", "a share is not between 0 and 1"));
+    }
+    Ok(Body { parts, dictionary: Some(dictionary), certainties, general_share })
 }

@@ -2,6 +2,7 @@
 //! on each reading. Each is a text that has been lexed and recognised, and no two have the same tokens spelt alike.
 
 mod baselines;
+mod case;
 pub(super) mod habits;
 mod names;
 pub(super) mod render;
@@ -291,7 +292,8 @@ impl<'p, 'a> Proposer<'p, 'a> {
         if tokens.len() > WINDOWS_IN_A_REGION * language.manifest.search.window {
             return Ok(Vec::new());
         }
-        let grammar = window_grammar::after(self.checker, &scan.tokens, state, ending);
+        let dialects = window_grammar::dialects(self.checker, scan, facts.error);
+        let grammar = window_grammar::after(self.checker, &dialects, state, ending);
         let costs = EditCosts::new(language, self.search.model, facts, tokens.clone());
         let region = Region { language, grammar: &grammar, scan, tokens, ending, costs: &costs };
         let searched = self.drafts.iter().filter(|draft| !draft.script.ops.is_empty());

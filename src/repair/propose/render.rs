@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::case::Case;
 use crate::base::lines::{has_break, indentation, line_end, line_ending, next_line};
 use crate::engine::grammar::Symbol;
 use crate::repair::language::{Class, Mark, Spacing, Terminal};
@@ -24,6 +25,9 @@ pub(in crate::repair) fn render(language: &Language, text: &str, tokens: &[Token
         while let Some(op) = ops.next_if(|op| op.at == at) {
             is_kept &= !op.action.removes();
             writer.gather(next_visible());
+            if op.action.written().is_some_and(|kind| language.terminal(kind).has_any_case) {
+                writer.case = Case::near(language, text, tokens, *op);
+            }
             if op.action.removes() && !ends_line {
                 writer.remove(tokens[at]);
             }
@@ -47,6 +51,8 @@ enum Disturbance {
     Replaced,
     Removed,
     Inserted,
+    /// An operator has been put between two tokens that touched, and is to touch them both.
+    Wedged,
 }
 
 /// Writes the text between one kept token and the next, and makes an edit of it where it differs.
@@ -73,6 +79,8 @@ struct Writer<'a> {
     margins: Vec<String>,
     /// The last statement's indentation as it was.
     old_margin: String,
+    /// How the next keyword is written, if it may have any case.
+    case: Option<Case>,
 }
 
 impl<'a> Writer<'a> {
@@ -94,6 +102,7 @@ impl<'a> Writer<'a> {
             starts_block: false,
             margins: vec![String::new()],
             old_margin: String::new(),
+            case: None,
         }
     }
 
@@ -172,9 +181,11 @@ impl<'a> Writer<'a> {
         if self.lay_out(terminal.class) {
             return;
         }
-        self.disturbance = Disturbance::Inserted;
+        let touches = self.trivia.is_empty() && self.written.is_empty() && self.gathered < self.text.len();
+        let is_wedged = touches && terminal.class == Class::Operator && self.language.has_own_terminals();
+        self.disturbance = if is_wedged { Disturbance::Wedged } else { Disturbance::Inserted };
         let is_last = has_break(&self.trivia) || self.gathered == self.text.len();
-        let leads = terminal.class.is_word() || matches!(terminal.role, Role::Opens(_));
+        let leads = terminal.class.is_word() || (terminal.role.opens() && !self.opens_block());
         if self.starts_statement || self.previous.is_none() || !is_last || (leads && !ends_line) {
             self.write_trivia(terminal);
             return self.write(terminal);
@@ -194,9 +205,18 @@ impl<'a> Writer<'a> {
         self.write(terminal);
     }
 
+    /// Whether a bracket here would open the deeper lines that follow, and so belongs at the end of the line before them.
+    fn opens_block(&self) -> bool {
+        let margin = |offset: usize| indentation(self.text, offset).len();
+        self.language.indents_by_brackets() && margin(self.gathered) > margin(self.anchor)
+    }
+
     fn write(&mut self, terminal: &'a Terminal) {
         let text = terminal.text.as_deref().unwrap_or("");
-        self.written.push_str(if text == "\n" { line_ending(self.text) } else { text });
+        match self.case.take() {
+            Some(case) => self.written.push_str(&case.apply(text)),
+            None => self.written.push_str(if text == "\n" { line_ending(self.text) } else { text }),
+        }
         self.has_placeholder |= terminal.class == Class::Variable && !text.trim().is_empty();
         self.note(terminal, None);
     }
@@ -266,7 +286,11 @@ impl<'a> Writer<'a> {
             }
             _ if next.class == Class::Separator || matches!(previous.role, Role::Opens(_)) => "",
             (_, Role::Closes(_)) => "",
-            (_, Role::Opens(_)) if is_operand => "",
+            (_, Role::Opens(_))
+                if is_operand && !(self.language.indents_by_brackets() && next.text.as_deref() == Some("{")) =>
+            {
+                ""
+            }
             _ if self.disturbance == Disturbance::Inserted => or_one,
             _ => existing,
         }

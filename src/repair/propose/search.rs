@@ -90,6 +90,7 @@ impl Search<'_> {
                 let end = usize::from(node.start + node.len);
                 reached = reached.or((node != Span::ROOT).then_some(end));
                 match label.map(Symbol) {
+                    Some(kind) if Some(kind) == region.language.implied => {}
                     Some(kind) if start == end => push(start, Action::Insert(kind)),
                     Some(kind) => {
                         for at in start..end - 1 {
@@ -127,6 +128,12 @@ impl Search<'_> {
             }
             for at in (start..end).filter(is_removable) {
                 lattice.allow_read(at - start, kind, cost(at, Action::Replace(kind)));
+            }
+        }
+        if let Some(implied) = region.language.implied {
+            let is_break = |&at: &usize| region.scan.tokens.get(at).is_none_or(|token| token.may_follow_implied());
+            for at in (start..last_gap).filter(is_break) {
+                lattice.allow_insert(at - start, implied, 0);
             }
         }
         for at in (start..last_gap - 1).filter(is_removable) {

@@ -11,14 +11,33 @@ use rustc_hash::FxHashMap;
 
 use crate::Grammar;
 use crate::engine::grammar::{Rule, Symbol};
-use crate::engine::recognise::State;
+use crate::engine::recognise::{Recogniser, State};
 use crate::repair::check::Checker;
-use crate::repair::source::lexer::{Ending, Token};
+use crate::repair::language::Usage;
+use crate::repair::source::lexer::{Ending, Scan, Token};
 
-/// The grammar of what may follow `before`, in the dialects that `tokens` use.
-pub(super) fn after(checker: &mut Checker<'_>, tokens: &[Token], before: State, ending: Ending) -> Arc<Grammar> {
+/// So many tokens before an error may fit a dialect only by that error.
+const DOUBTFUL_TOKENS: usize = 4;
+
+/// The dialects that a text uses. Their signs may miss some, so if the tokens before its error need more, it is all.
+pub(super) fn dialects<'a>(checker: &Checker<'a>, scan: &Scan, error: usize) -> Usage<'a> {
+    let language = checker.language;
+    let usage = language.dialects.usage(language, &scan.tokens);
+    if usage.is_all() || !language.has_own_terminals() || language.implied.is_some() {
+        return usage;
+    }
+    let mut recogniser = Recogniser::new(&usage.grammar());
+    let step = |state, &token: &Token| recogniser.step_any(state, &[&[token.kind], scan.rivals_of(token)].concat());
+    if scan.tokens[..error.saturating_sub(DOUBTFUL_TOKENS)].iter().fold(State::START, step) == State::DEAD {
+        language.dialects.all()
+    } else {
+        usage
+    }
+}
+
+/// The grammar of what may follow `before`, in some dialects.
+pub(super) fn after(checker: &mut Checker<'_>, usage: &Usage<'_>, before: State, ending: Ending) -> Arc<Grammar> {
     let grammar = checker.language.grammar().flat();
-    let usage = checker.language.dialects.usage(checker.language, tokens);
     if before == State::START && ending == Ending::Closed {
         return usage.grammar();
     }

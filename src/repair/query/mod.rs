@@ -5,6 +5,7 @@
 //! is then written as edits of the user's text, and is kept only if that text lexes and parses.
 
 mod excerpt;
+mod implied;
 #[cfg(feature = "lsp")]
 mod one_hole;
 mod passage;

@@ -142,11 +142,11 @@ impl Masked {
     /// The reading by the language's own rules.
     pub(super) fn plain_reading(&self, language: &Language) -> Reading {
         if !self.marks.is_empty() {
-            return self.reading(&language.lexer.scan_unmended(&self.text));
+            return self.reading(language, &language.lexer.scan_unmended(&self.text));
         }
         let mut scan = language.lexer.scan(&self.text, Ending::Closed);
         scan.flaws.extend(language.lexer.whole_text_flaws(&self.text, &scan.tokens));
-        self.reading(&scan)
+        self.reading(language, &scan)
     }
 
     /// The ways in which a broken text may have been meant to be cut.
@@ -154,12 +154,13 @@ impl Masked {
         if !self.marks.is_empty() && language.manifest.layout.is_none() {
             return vec![self.plain_reading(language)];
         }
-        language.lexer.readings(&self.text, Ending::Closed).iter().map(|scan| self.reading(scan)).collect()
+        language.lexer.readings(&self.text, Ending::Closed).iter().map(|scan| self.reading(language, scan)).collect()
     }
 
-    fn reading(&self, scan: &Scan) -> Reading {
+    fn reading(&self, language: &Language, scan: &Scan) -> Reading {
         let flaw = scan.flaws.iter().map(|flaw| flaw.start).chain(scan.refusal.map(|(offset, _)| offset)).min();
         let mut reading = Reading { tokens: Vec::new(), slots: Vec::new(), flaw, emptied: Vec::new() };
+        let mut line_starts = Vec::new();
         let mut marks = self.marks.iter().peekable();
         let mut last_mark: Range<usize> = 0..0;
         for token in &scan.tokens {
@@ -178,9 +179,13 @@ impl Masked {
                     Slot { range: start..token.end().max(start), kind: SlotKind::Token(kinds) }
                 }
             };
+            if token.may_follow_implied() {
+                line_starts.push(reading.tokens.len());
+            }
             reading.tokens.push(Token::new(token.kind, slot.range.clone()));
             reading.slots.push(slot);
         }
+        super::implied::make_explicit(language, &mut reading, &line_starts);
         reading
     }
 }

@@ -60,7 +60,12 @@ impl Candidate {
 
     /// In nats. No edit is free, however expected it is, and a named fix costs little if its certainty is high.
     pub(crate) fn cost(&self) -> f32 {
-        let by_tokens = self.op_costs().iter().map(|&cost| positive(cost));
+        self.cost_with(self.op_costs().iter().copied())
+    }
+
+    /// The same, with other costs for the edits of its script.
+    pub(super) fn cost_with(&self, op_costs: impl Iterator<Item = f32>) -> f32 {
+        let by_tokens = op_costs.map(positive);
         let total = by_tokens.chain(self.mistakes.iter().map(|mistake| named_cost(mistake))).sum::<f32>();
         self.slip.map_or(total, |slip| total.min(named_cost(slip)))
     }

@@ -53,6 +53,7 @@ impl EditCosts {
             .filter_map(|action| Some((action, layout.of(action, |kind| Some(kind.index()))?, place(action))))
             .collect();
         let mut costs = vec![f32::INFINITY; (window.len() + 1) * layout.count()];
+        let share = model.map_or(0.0, |model| model.general_share);
         let mut list = Vec::new();
         let mut scratch = Scratch::default();
         for (at, row) in (window.start..).zip(costs.chunks_exact_mut(layout.count())) {
@@ -64,7 +65,14 @@ impl EditCosts {
             let keep = scores.len().saturating_sub(1) / 2;
             for &(action, own, learned) in &actions {
                 row[own] = match learned {
-                    Some(output) => scores[if action.removes() { keep } else { 0 }] - scores[output],
+                    Some(output) => {
+                        let cost = scores[if action.removes() { keep } else { 0 }] - scores[output];
+                        if share > 0.0 {
+                            cost + share * (by_rule(language, facts, Op { at, action }) - cost)
+                        } else {
+                            cost
+                        }
+                    }
                     None => by_rule(language, facts, Op { at, action }),
                 };
             }
@@ -80,7 +88,7 @@ impl EditCosts {
 }
 
 /// Punctuation is forgotten more often than words, words are worth keeping, and the cause is usually near the error.
-fn by_rule(language: &Language, facts: &Facts, Op { at, action }: Op) -> f32 {
+pub(super) fn by_rule(language: &Language, facts: &Facts, Op { at, action }: Op) -> f32 {
     let old = facts.word(at, 0);
     let pairing = facts.brackets.pairing.get(at);
     let is_odd_bracket = matches!(pairing, Some(Pairing::Stray | Pairing::Unclosed | Pairing::Mismatched(_)));
@@ -105,8 +113,8 @@ fn by_rule(language: &Language, facts: &Facts, Op { at, action }: Op) -> f32 {
             (_, Class::Keyword) => 5.5,
             _ => 5.0,
         },
-        (Action::Replace(kind), Some(new)) => match (facts.slips.get(at).copied().flatten(), old.role, new.role) {
-            (Some(slip), ..) if slip.kind == kind => 1.0 + f32::from(slip.letters),
+        (Action::Replace(kind), Some(new)) => match (facts.slip_for(at, kind), old.role, new.role) {
+            (Some(slip), ..) => 1.0 + f32::from(slip.letters),
             (_, Role::Opens(_), Role::Opens(_)) | (_, Role::Closes(_), Role::Closes(_)) if is_odd_bracket => 3.0,
             _ if old.class == Class::Foreign => 4.5,
             _ if old.class == new.class && !old.class.is_word() => 5.5,
@@ -156,10 +164,10 @@ pub(in crate::repair) fn position_features(facts: &Facts, at: usize, list: &mut 
         "shape": own.key, own.shape, facts.repeats.get(at).copied().unwrap_or(0); "shape+1": right.key, right.shape;
         "twins": own.spelling == left.spelling, own.spelling == right.spelling, own.key;
     );
-    if let Some(keyword @ Slip { letters, .. }) = facts.slips.get(at).copied().flatten() {
+    if let Some(keyword @ Slip { letters, .. }) = facts.slip(at) {
         features!(list; "slip": keyword.key, letters.min(2); "slip size": letters, facts.repeats[at], right.key);
     }
-    if let Some(slip) = facts.slips.get(at.wrapping_sub(1)).copied().flatten() {
+    if let Some(slip) = facts.slip(at.wrapping_sub(1)) {
         features!(list; "slip-1": slip.letters, facts.repeats[at - 1], left.shape >> 4);
     }
     error_features(facts, at, list);

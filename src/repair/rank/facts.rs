@@ -1,5 +1,6 @@
 //! What the models can see of a text: for each token its spelling, the space before it, and its brackets.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::Language;
@@ -171,7 +172,8 @@ pub(crate) struct Facts {
     pub(in crate::repair) error: usize,
     /// For each token, the first of its line and the first of the next.
     pub(in crate::repair) lines: Vec<(usize, usize)>,
-    pub(in crate::repair) slips: Vec<Option<Slip>>,
+    /// For each token, the keywords that are nearest to it, all equally near.
+    near_keywords: Vec<Vec<Slip>>,
     /// For each token, how many others are spelt the same, up to 2.
     pub(in crate::repair) repeats: Vec<u8>,
 }
@@ -212,14 +214,24 @@ impl Facts {
         let keywords: Vec<(Symbol, &str)> = language
             .writable()
             .filter(|&kind| language.terminal(kind).class == Class::Keyword)
-            .map(|kind| (kind, language.grammar().name(kind)))
+            .filter_map(|kind| Some((kind, language.terminal(kind).text.as_deref()?)))
             .collect();
         let slip = |(token, word): (&Token, &Word)| {
             let is_name = is_spelt && matches!(word.class, Class::Variable | Class::Foreign);
-            if is_name { nearest_keyword(&text[token.range()], &keywords) } else { None }
+            if is_name { nearest_keywords(&text[token.range()], &keywords) } else { Vec::new() }
         };
-        let slips = tokens.iter().zip(&words).map(slip).collect();
-        Self { words, brackets, error, lines, slips, repeats }
+        let near_keywords = tokens.iter().zip(&words).map(slip).collect();
+        Self { words, brackets, error, lines, near_keywords, repeats }
+    }
+
+    /// The first keyword that a token may be a slip for.
+    pub(in crate::repair) fn slip(&self, at: usize) -> Option<Slip> {
+        self.near_keywords.get(at)?.first().copied()
+    }
+
+    /// The slip that a token is for a given keyword, if no other is nearer.
+    pub(in crate::repair) fn slip_for(&self, at: usize, kind: Symbol) -> Option<Slip> {
+        self.near_keywords.get(at)?.iter().find(|slip| slip.kind == kind).copied()
     }
 
     pub(in crate::repair) fn word(&self, at: usize, offset: isize) -> &Word {
@@ -245,9 +257,9 @@ impl Facts {
     }
 }
 
-fn nearest_keyword(name: &str, keywords: &[(Symbol, &str)]) -> Option<Slip> {
+fn nearest_keywords(name: &str, keywords: &[(Symbol, &str)]) -> Vec<Slip> {
     if !(2..=12).contains(&name.len()) || !name.bytes().all(|byte| byte.is_ascii_alphabetic()) {
-        return None;
+        return Vec::new();
     }
     let letters = |word: &str| word.bytes().fold(0u32, |set, byte| set | 1 << (byte & 31));
     let lower = name.to_ascii_lowercase();
@@ -265,5 +277,5 @@ fn nearest_keyword(name: &str, keywords: &[(Symbol, &str)]) -> Option<Slip> {
         let letters = distance.map(|distance| distance as u8).or(is_form.then_some(3))?;
         Some(Slip { kind, key: hash_text(keyword), letters })
     };
-    keywords.iter().filter_map(slip).min_by_key(|slip| slip.letters)
+    keywords.iter().filter_map(slip).min_set_by_key(|slip| slip.letters)
 }

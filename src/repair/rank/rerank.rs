@@ -8,10 +8,11 @@ use super::facts::{Facts, Gap, Word, word_at, words};
 use super::grams::ANY_TOKEN;
 use super::language_model::{Fluency, Scorer};
 use super::script_features::{Phrases, Scripted, is_layout, script_features};
-use super::syntax;
 use super::wording::Wording;
+use super::{general, syntax};
 use crate::Language;
 use crate::base::hash::hash_text;
+use crate::repair::model::general::GeneralModel;
 use crate::repair::model::network::{Feature, Network, Scratch, exp, features};
 use crate::repair::model::{Calibration, RepairModel};
 use crate::repair::source::lexer::Ending;
@@ -37,13 +38,24 @@ pub(in crate::repair) struct Evidence {
     pub(in crate::repair) features: Vec<Feature>,
     /// The score by general rules, which the network adds to.
     pub(in crate::repair) prior: f32,
-    loses_word: bool,
+    pub(super) loses_word: bool,
     invents: bool,
+    /// The general model's share of the score, and its logit.
+    second_opinion: (f32, f32),
 }
 
 impl Evidence {
-    fn of(features: Vec<Feature>) -> Self {
-        Self { features, prior: 0.0, loses_word: false, invents: false }
+    pub(super) fn of(features: Vec<Feature>) -> Self {
+        Self { features, prior: 0.0, loses_word: false, invents: false, second_opinion: (0.0, 0.0) }
+    }
+
+    pub(super) fn by_rule(features: Vec<Feature>, prior: f32, change: &Change) -> Self {
+        Self {
+            prior,
+            loses_word: change.keystrokes.loses_word,
+            invents: change.keystrokes.invents,
+            ..Self::of(features)
+        }
     }
 
     /// People drop words as they mend, and a model learns that. But a wrong repair that drops or invents one does more
@@ -55,16 +67,25 @@ impl Evidence {
 
 /// The probability that each repair is the one that was meant. They add up to less than 1.
 pub(crate) fn probabilities(wording: &mut Wording<'_>, model: Option<&RepairModel>, found: &Candidates) -> Vec<f32> {
-    let reranker = model.and_then(|model| Some((model, model.parts.reranker.as_ref()?)));
-    let mut scores = match reranker {
-        Some((model, reranker)) => scores(reranker, &evidence(wording, model, found)),
-        None => scores_by_rule(wording, found),
+    let Some((model, reranker)) = model.and_then(|model| Some((model, model.parts.reranker.as_ref()?))) else {
+        let general = GeneralModel::built_in();
+        let mut scores = scores(&general.reranker, &general::evidence(wording.language, wording.usage, found));
+        put_habits_first(&found.list, &mut scores);
+        return general.calibration.probabilities(scores);
     };
-    if reranker.is_some_and(|(model, _)| model.dictionary.is_none()) {
+    let mut scores = scores(reranker, &evidence(wording, model, found));
+    if model.dictionary.is_none() {
         place_unlearned(&found.list, &scores_by_rule(wording, found), &mut scores);
     }
     put_habits_first(&found.list, &mut scores);
-    reranker.map_or(Calibration::default(), |(model, _)| model.parts.calibration).probabilities(scores)
+    model.parts.calibration.probabilities(scores)
+}
+
+/// The same without any reranker.
+pub(crate) fn probabilities_by_rule(wording: &mut Wording<'_>, found: &Candidates) -> Vec<f32> {
+    let mut scores = scores_by_rule(wording, found);
+    put_habits_first(&found.list, &mut scores);
+    Calibration::default().probabilities(scores)
 }
 
 fn scores_by_rule(wording: &mut Wording<'_>, found: &Candidates) -> Vec<f32> {
@@ -106,21 +127,24 @@ fn put_habits_first(list: &[Candidate], scores: &mut [f32]) {
 
 pub(in crate::repair) fn scores(reranker: &Network<'_>, list: &[Evidence]) -> Vec<f32> {
     let mut scratch = Scratch::default();
-    list.iter()
-        .map(|evidence| evidence.prior - evidence.reluctance() + reranker.run(&evidence.features, &mut scratch)[0])
-        .collect()
+    let score = |evidence: &Evidence| {
+        let own = evidence.prior - evidence.reluctance() + reranker.run(&evidence.features, &mut scratch)[0];
+        let (share, general) = evidence.second_opinion;
+        own + share * (general - own)
+    };
+    list.iter().map(score).collect()
 }
 
-fn greatest(values: impl Iterator<Item = f32>) -> f32 {
+pub(super) fn greatest(values: impl Iterator<Item = f32>) -> f32 {
     values.fold(f32::MIN, f32::max)
 }
 
-fn least(values: impl Iterator<Item = f32>) -> f32 {
+pub(super) fn least(values: impl Iterator<Item = f32>) -> f32 {
     values.fold(f32::MAX, f32::min)
 }
 
 /// A feature that is a number. Each caller divides its own by a usual size.
-fn measure(name: &str, value: f32) -> Feature {
+pub(super) fn measure(name: &str, value: f32) -> Feature {
     Feature::new(hash_text(name), [], value.clamp(-MEASURE_LIMIT, MEASURE_LIMIT))
 }
 
@@ -195,11 +219,13 @@ pub(in crate::repair) fn evidence(wording: &mut Wording<'_>, model: &RepairModel
     let priors = found.list.iter().zip(&changes).map(prior).collect_vec();
     let best_prior = greatest(priors.iter().copied());
     add_wording_features(wording, found, &changes, &mut lists);
-    let mut all = lists.into_iter().map(Evidence::of).collect_vec();
-    for ((evidence, prior), change) in all.iter_mut().zip(priors).zip(changes) {
-        evidence.prior = prior - best_prior;
-        evidence.loses_word = change.keystrokes.loses_word;
-        evidence.invents = change.keystrokes.invents;
+    let none = lists.pop().map(Evidence::of);
+    let by_rule = |((features, prior), change): ((_, f32), _)| Evidence::by_rule(features, prior - best_prior, change);
+    let mut all = lists.into_iter().zip(priors).zip(&changes).map(by_rule).chain(none).collect_vec();
+    if model.general_share > 0.0 && found.is_spelt {
+        for (evidence, logit) in all.iter_mut().zip(general::logits(wording.language, wording.usage, found)) {
+            evidence.second_opinion = (model.general_share, logit);
+        }
     }
     all
 }

@@ -1,12 +1,14 @@
 //! What the file that is being repaired shows of its author: which names and phrases recur, what is called with how
 //! many arguments, and how far blocks are indented.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::grams::{ANY_TOKEN, grams, indentation_steps};
+use super::rhythm::{Beat, Rhythm, beats};
 use crate::Language;
 use crate::repair::source::lexer::Token;
 
@@ -20,6 +22,9 @@ pub(crate) struct Usage {
     pub(crate) step: usize,
     /// The errors that this serves.
     offsets: Range<usize>,
+    /// Only the general model asks for their rhythm.
+    beats: Vec<Beat>,
+    rhythm: OnceCell<Rhythm>,
 }
 
 impl Usage {
@@ -37,7 +42,12 @@ impl Usage {
         let commonest = steps.into_iter().max_by_key(|&(step, count)| (count, step == COMMON_STEP, step));
         let is_to_the_end = first + TOKEN_LIMIT >= tokens.len();
         let end = if is_to_the_end { usize::MAX } else { counted[TOKEN_LIMIT * 3 / 4].start() };
-        Self { counts, step: commonest.map_or(COMMON_STEP, |(step, _)| step), offsets: 0..end }
+        let step = commonest.map_or(COMMON_STEP, |(step, _)| step);
+        Self { counts, step, offsets: 0..end, beats: beats(text, counted), rhythm: OnceCell::new() }
+    }
+
+    pub(super) fn rhythm(&self) -> &Rhythm {
+        self.rhythm.get_or_init(|| Rhythm::of(&self.beats))
     }
 
     /// Whether it has enough of the text round a later error.

@@ -2,17 +2,15 @@
 
 use std::sync::Arc;
 
-use bitvec::vec::BitVec;
 use regex_automata::util::pool::Pool;
 
 use super::lexer::{Ending, Lexer, Scan};
 use crate::Grammar;
-use crate::engine::lex::{Cut, Cutter, Extent, Policy};
+use crate::engine::lex::{Conventions, Cut, Cutter, Extent, Policy};
 
 pub(crate) struct PatternLexer {
     grammar: Arc<Grammar>,
-    /// See [`Policy::contextual`].
-    contextual: Option<BitVec>,
+    conventions: Conventions,
     cutters: Pool<Cutter, fn() -> Cutter>,
 }
 
@@ -23,12 +21,12 @@ impl From<Ending> for Extent {
 }
 
 impl PatternLexer {
-    pub(crate) fn new(grammar: Arc<Grammar>, contextual: Option<BitVec>) -> Self {
-        Self { grammar, contextual, cutters: Pool::new(Cutter::default) }
+    pub(crate) fn new(grammar: Arc<Grammar>, conventions: Conventions) -> Self {
+        Self { grammar, conventions, cutters: Pool::new(Cutter::default) }
     }
 
     fn cut(&self, text: &str, extent: Extent, unclosed: &[usize]) -> Scan {
-        let policy = Policy { extent, contextual: self.contextual.as_ref(), unclosed };
+        let policy = Policy { extent, conventions: &self.conventions, unclosed };
         let Cut { tokens, rivals, is_recognised } = self.cutters.get().cut(&self.grammar, text, policy);
         Scan { tokens, rivals: rivals.into_iter().collect(), is_recognised, ..Scan::default() }
     }

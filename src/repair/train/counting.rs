@@ -12,7 +12,7 @@ use crate::repair::rank::grams::{ANY_TOKEN, grams, letter_keys};
 use crate::repair::source::lexer::Ending;
 
 /// The keys that most files have are kept, up to so many.
-const ENTRY_LIMIT: usize = 230_000;
+pub(super) const ENTRY_LIMIT: usize = 230_000;
 const FEWEST_FILES: u32 = 2;
 /// Of a longer file, so many tokens from its middle are counted.
 const TOKENS_OF_A_FILE: usize = 1500;
@@ -25,7 +25,7 @@ struct Tally {
     last_file: u32,
 }
 
-pub(super) fn dictionary(language: &Language, files: &[String]) -> Dictionary<'static> {
+pub(super) fn dictionary(language: &Language, files: &[String], entries: usize) -> Dictionary<'static> {
     let mut tallies: FxHashMap<u32, Tally> = FxHashMap::default();
     for (number, text) in (1..).zip(files) {
         let all = language.lexer.scan(text, Ending::Closed).tokens;
@@ -44,5 +44,5 @@ pub(super) fn dictionary(language: &Language, files: &[String]) -> Dictionary<'s
     }
     let widespread = tallies.into_iter().filter(|(_, tally)| tally.files >= FEWEST_FILES);
     let commonest = widespread.sorted_unstable_by_key(|(key, tally)| (Reverse((tally.files, tally.count)), *key));
-    Dictionary::new(&commonest.take(ENTRY_LIMIT).map(|(key, tally)| (key, tally.count)).collect_vec())
+    Dictionary::new(&commonest.take(entries).map(|(key, tally)| (key, tally.count)).collect_vec())
 }

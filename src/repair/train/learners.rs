@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::trainer::{Rates, Trainer, Vocabulary};
-use super::{Example, Injector};
+use super::{Example, Injector, Settings};
 use crate::Language;
 use crate::repair::model::outputs::{EditOutputs, softmaxes};
 use crate::repair::model::{Calibration, Parts};
@@ -43,7 +43,12 @@ pub(super) struct Learners {
 
 impl Learners {
     /// `real` only helps to choose the features.
-    pub(super) fn from_valid_files(language: &Language, injected: &[Example], real: &[Example], seed: u64) -> Self {
+    pub(super) fn from_valid_files(
+        language: &Language,
+        injected: &[Example],
+        real: &[Example],
+        settings: Settings,
+    ) -> Self {
         // The errors in long passages come last, and matter most to the edit model.
         let by_tokens =
             injected.iter().rev().filter(|example| example.edits.is_some()).take(EDIT_EXAMPLE_LIMIT).collect_vec();
@@ -51,12 +56,12 @@ impl Learners {
         let real = real.iter().collect_vec();
         let (edits, tokens) = rayon::join(
             || {
-                let mut trainer = edit_trainer(language, [(&by_tokens, 1), (&real, REAL_WEIGHT)], seed);
+                let mut trainer = edit_trainer(language, [(&by_tokens, 1), (&real, REAL_WEIGHT)], settings);
                 learn_edits(&mut trainer, language, &by_tokens, Course { epochs: 1, pace: 1.0 });
                 trainer
             },
             || {
-                let mut trainer = language_trainer(language, [(&all, 1), (&real, REAL_WEIGHT)], seed);
+                let mut trainer = language_trainer(language, [(&all, 1), (&real, REAL_WEIGHT)], settings);
                 learn_language(&mut trainer, language, &all, Course { epochs: 1, pace: 1.0 });
                 trainer
             },
@@ -97,11 +102,12 @@ impl Learners {
     }
 }
 
-fn trainer(vocabulary: Vocabulary, size: &Size, outputs: usize, seed: u64) -> Trainer {
-    Trainer::new(vocabulary.commonest(size.most_rows, size.least_count), size.hidden_units, outputs, RATES, seed)
+fn trainer(vocabulary: Vocabulary, size: &Size, outputs: usize, settings: Settings) -> Trainer {
+    let keys = vocabulary.commonest(settings.rows(size.most_rows), size.least_count);
+    Trainer::new(keys, size.hidden_units, outputs, RATES, settings.seed)
 }
 
-fn edit_trainer(language: &Language, groups: [(&[&Example], u32); 2], seed: u64) -> Trainer {
+fn edit_trainer(language: &Language, groups: [(&[&Example], u32); 2], settings: Settings) -> Trainer {
     let mut vocabulary = Vocabulary::default();
     let mut list = Vec::new();
     for (examples, weight) in groups {
@@ -113,10 +119,10 @@ fn edit_trainer(language: &Language, groups: [(&[&Example], u32); 2], seed: u64)
             }
         }
     }
-    trainer(vocabulary, &EDIT_SIZE, EditOutputs { terminals: language.grammar().terminal_count() }.count(), seed)
+    trainer(vocabulary, &EDIT_SIZE, EditOutputs { terminals: language.grammar().terminal_count() }.count(), settings)
 }
 
-fn language_trainer(language: &Language, groups: [(&[&Example], u32); 2], seed: u64) -> Trainer {
+fn language_trainer(language: &Language, groups: [(&[&Example], u32); 2], settings: Settings) -> Trainer {
     let mut vocabulary = Vocabulary::default();
     let mut list = Vec::new();
     for (examples, weight) in groups {
@@ -127,7 +133,7 @@ fn language_trainer(language: &Language, groups: [(&[&Example], u32); 2], seed: 
             }
         }
     }
-    trainer(vocabulary, &LANGUAGE_SIZE, softmaxes(language.grammar().terminal_count())[1].end, seed)
+    trainer(vocabulary, &LANGUAGE_SIZE, softmaxes(language.grammar().terminal_count())[1].end, settings)
 }
 
 fn learn_edits(trainer: &mut Trainer, language: &Language, examples: &[&Example], course: Course) {

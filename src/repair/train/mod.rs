@@ -7,6 +7,7 @@
 mod certainties;
 mod counting;
 mod examples;
+pub(crate) mod general;
 mod inject;
 mod learners;
 mod report;
@@ -45,6 +46,14 @@ const ERRORS_IN_A_TEXT: usize = 16;
 /// Of the reranker's injected errors, one in so many is a real edit run backwards.
 const REAL_SLIP_RARITY: usize = 6;
 
+/// A small model has so many times fewer rows, and learns from so many times fewer errors.
+const SMALL_ROWS: usize = 10;
+const SMALL_ERRORS: usize = 3;
+/// The general model's share is one in two, and one in one more for each so many pairs or bytes. A smaller share than
+/// the least is not worth its time.
+const PAIRS_TO_A_STEP: f32 = 500.0;
+const BYTES_TO_A_STEP: f32 = 5e6;
+const LEAST_SHARE: f32 = 0.12;
 /// The number of times that `progress` is called.
 pub(crate) const STEPS: usize = 6;
 
@@ -59,6 +68,26 @@ pub(crate) struct Settings {
     pub(crate) seed: u64,
     /// If given, a PCFG with subtrees this deep is learned too, for the reranker.
     pub(crate) pcfg_depth: Option<u8>,
+    /// Whether the model is to be a fraction of the usual size, and to learn from fewer errors.
+    pub(crate) is_small: bool,
+}
+
+impl Settings {
+    fn rows(self, usual: usize) -> usize {
+        if self.is_small { usual / SMALL_ROWS } else { usual }
+    }
+
+    fn errors(self, usual: usize) -> usize {
+        if self.is_small { usual / SMALL_ERRORS } else { usual }
+    }
+}
+
+/// The general model's share falls as a model has more to learn from. A model of few files knows their habits, but little
+/// of the language.
+fn general_share(pairs: usize, valid: &[String]) -> f32 {
+    let bytes: usize = valid.iter().map(String::len).sum();
+    let share = 1.0 / (2.0 + pairs as f32 / PAIRS_TO_A_STEP + bytes as f32 / BYTES_TO_A_STEP);
+    if share < LEAST_SHARE { 0.0 } else { share }
 }
 
 pub(crate) fn train(
@@ -80,15 +109,17 @@ pub(crate) fn train(
     let like_people = Injector::new(language, &real);
     let general = Injector::new(language, &[]);
 
-    let snippets = snippets(&mut checker, &files.taught, SNIPPET_LIMIT, &mut random);
-    let long = passages(&mut checker, &files.taught, PASSAGE_LIMIT, &mut random);
+    let snippets = snippets(&mut checker, &files.taught, settings.errors(SNIPPET_LIMIT), &mut random);
+    let passage_limit = settings.errors(PASSAGE_LIMIT);
+    let long = passages(&mut checker, &files.taught, passage_limit, &mut random);
     let mut taught = like_people.examples(&snippets, snippets.len(), &mut random);
-    taught.extend(like_people.examples(&long, PASSAGE_LIMIT.min(ERRORS_IN_A_TEXT * long.len()), &mut random));
-    let mut sources = passages(&mut checker, &files.tuning, TUNING_ERRORS, &mut random);
+    taught.extend(like_people.examples(&long, passage_limit.min(ERRORS_IN_A_TEXT * long.len()), &mut random));
+    let tuning_errors = settings.errors(TUNING_ERRORS);
+    let mut sources = passages(&mut checker, &files.tuning, tuning_errors, &mut random);
     if sources.is_empty() {
         sources = real.iter().filter(|example| example.is_spelt).map(|example| example.fixed.clone()).collect();
     }
-    let count = TUNING_ERRORS.min(ERRORS_IN_A_TEXT * sources.len());
+    let count = tuning_errors.min(ERRORS_IN_A_TEXT * sources.len());
     let mut tuning = general.examples(&sources, count - count / REAL_SLIP_RARITY, &mut random);
     tuning.extend(like_people.examples(&sources, count / REAL_SLIP_RARITY, &mut random));
     if real.len() + tuning.len() < 2 * FOLDS {
@@ -99,17 +130,27 @@ pub(crate) fn train(
     }
     step()?;
 
-    let dictionary = counting::dictionary(language, &files.taught);
-    let base = Learners::from_valid_files(language, &taught, &real, settings.seed);
+    let dictionary = counting::dictionary(language, &files.taught, settings.rows(counting::ENTRY_LIMIT));
+    let base = Learners::from_valid_files(language, &taught, &real, settings);
     step()?;
-    let school = School { language, base, dictionary, real: &real, taught: &taught, injector: &like_people, settings };
+    let general_share = general_share(real.len(), &corpus.valid);
+    let school = School {
+        language,
+        general_share,
+        base,
+        dictionary,
+        real: &real,
+        taught: &taught,
+        injector: &like_people,
+        settings,
+    };
     // No example is in the last fold, so its model learns from them all.
     let folds = if real.is_empty() { FOLDS..FOLDS + 1 } else { 0..FOLDS + 1 };
     let mut models: Vec<_> =
         folds.into_par_iter().with_max_len(1).map(|fold| school.model(fold)).collect::<Result<_>>()?;
     step()?;
 
-    let model_of = |example: &Example| &models[example.fold(FOLDS).min(models.len() - 1)];
+    let model_of = |example: &Example| models.get(example.fold(FOLDS).min(models.len() - 1));
     let lists = List::all(language, real.iter().chain(&tuning).collect(), model_of);
     let mut unseen = |files: &[String]| {
         let sources = passages(&mut checker, files, CHECKING_ERRORS, &mut random);
@@ -119,10 +160,10 @@ pub(crate) fn train(
     let measuring = if real.is_empty() { unseen(&files.measuring) } else { Vec::new() };
     let mut model = models.swap_remove(models.len() - 1);
     let [calibrating, measuring] =
-        [&calibrating, &measuring].map(|examples| List::all(language, examples.iter().collect(), |_| &model));
+        [&calibrating, &measuring].map(|examples| List::all(language, examples.iter().collect(), |_| Some(&model)));
     step()?;
 
-    let learned = reranker::learn(&lists, &calibrating, &measuring, settings.seed);
+    let learned = reranker::learn(&lists, &calibrating, &measuring, settings.rows(reranker::ROWS), settings.seed);
     let mut report = Report::of_lists(&learned.measured, learned.calibration);
     model.parts.reranker = Some(learned.network);
     model.parts.calibration = learned.calibration;
@@ -140,6 +181,7 @@ pub(crate) fn train(
 /// What every fold's model is made from.
 struct School<'a> {
     language: &'a Language,
+    general_share: f32,
     base: Learners,
     dictionary: Dictionary<'static>,
     real: &'a [Example],
@@ -159,6 +201,8 @@ impl School<'_> {
         let texts = for_trees.iter().map(|example| example.fixed_tokens.iter().map(|token| token.kind).collect());
         let pcfg = self.settings.pcfg_depth.map(|depth| syntax::train(language, texts, depth).to_bytes());
         let parts = Parts { pcfg, ..learners.finish(language) };
-        RepairModel::new(parts, Some(self.dictionary.clone()), language.grammar(), language.title())
+        let mut model = RepairModel::new(parts, Some(self.dictionary.clone()), language.grammar(), language.title())?;
+        model.general_share = self.general_share;
+        Ok(model)
     }
 }

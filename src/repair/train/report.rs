@@ -75,7 +75,7 @@ pub(crate) struct Miss {
     pub(crate) first: Option<String>,
 }
 
-fn share(outcomes: impl Iterator<Item = bool>) -> f64 {
+pub(super) fn share(outcomes: impl Iterator<Item = bool>) -> f64 {
     let (hits, all) = outcomes.fold((0, 0), |(hits, all), is_hit| (hits + u32::from(is_hit), all + 1));
     four_places(f64::from(hits) / f64::from(u32::max(all, 1)))
 }
@@ -115,9 +115,20 @@ impl Report {
 }
 
 #[derive(Clone, Copy)]
-struct Outcome {
-    is_right: bool,
-    confidence: f64,
+pub(super) struct Outcome {
+    pub(super) is_right: bool,
+    pub(super) confidence: f64,
+}
+
+impl Threshold {
+    pub(super) fn all(outcomes: &[Outcome]) -> Vec<Self> {
+        let threshold = |confidence: f64| Self {
+            confidence,
+            share: share(outcomes.iter().map(|one| one.confidence >= confidence)),
+            right: share(outcomes.iter().filter(|one| one.confidence >= confidence).map(|one| one.is_right)),
+        };
+        THRESHOLDS.into_iter().map(threshold).collect()
+    }
 }
 
 fn outcome(fixer: &mut Fixer<'_>, broken: &str, meant: &str) -> Outcome {
@@ -155,17 +166,13 @@ pub(super) fn on_files(
     };
     let outcomes: Vec<[Outcome; 2]> = batches.into_par_iter().flat_map_iter(tried).collect();
     let with_model = || outcomes.iter().map(|[own, _]| own);
-    let threshold = |confidence: f64| Threshold {
-        confidence,
-        share: share(with_model().map(|own| own.confidence >= confidence)),
-        right: share(with_model().filter(|own| own.confidence >= confidence).map(|own| own.is_right)),
-    };
+
     (!outcomes.is_empty()).then(|| OnFiles {
         files: files.measuring.len().min(FILE_ERRORS),
         are_whole: files.are_whole,
         errors: outcomes.len(),
         first: share(with_model().map(|own| own.is_right)),
         first_without_model: share(outcomes.iter().map(|[_, bare]| bare.is_right)),
-        by_confidence: THRESHOLDS.into_iter().map(threshold).collect(),
+        by_confidence: Threshold::all(&with_model().copied().collect_vec()),
     })
 }

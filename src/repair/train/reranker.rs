@@ -12,11 +12,11 @@ use crate::repair::model::network::{Network, exp, log_sum_exp};
 use crate::repair::model::{Calibration, RepairModel};
 use crate::repair::propose::{Proposer, Search, Window};
 use crate::repair::rank::rerank::{Evidence, evidence, scores};
-use crate::repair::rank::{Candidate, Wording};
+use crate::repair::rank::{Candidate, Wording, general};
 use crate::{Language, Options};
 
 const WIDTH: usize = 32;
-const ROWS: usize = 20_000;
+pub(super) const ROWS: usize = 20_000;
 const LEAST_COUNT: u32 = 10;
 const EPOCHS: usize = 3;
 const RATES: Rates = Rates { embeddings: 0.12, layers: 0.003 };
@@ -45,10 +45,11 @@ pub(super) struct List<'a> {
 }
 
 impl<'a> List<'a> {
+    /// Where an example has no model, its list is the general model's.
     pub(super) fn all<'m>(
         language: &Language,
         examples: Vec<&'a Example>,
-        model_of: impl Fn(&Example) -> &'m RepairModel + Sync,
+        model_of: impl Fn(&Example) -> Option<&'m RepairModel> + Sync,
     ) -> Vec<Self> {
         let lists = |batch: &[&'a Example]| {
             let mut checker = Checker::new(language);
@@ -57,15 +58,15 @@ impl<'a> List<'a> {
         examples.par_chunks(BATCH).flat_map_iter(lists).collect()
     }
 
-    fn new(checker: &mut Checker<'_>, model: &RepairModel, example: &'a Example) -> Option<Self> {
+    fn new(checker: &mut Checker<'_>, model: Option<&RepairModel>, example: &'a Example) -> Option<Self> {
         let language = checker.language;
         let settled = checker.settle(&example.broken, example.ending).0.text;
         let (whole, place) = example.whole.as_ref().map_or((&settled, 0), |(whole, place)| (whole, *place));
         let usage = lessons::usage(checker, whole, place);
-        let mut wording = Wording::new(language, Some(model), &usage);
+        let mut wording = Wording::new(language, model, &usage);
         let window =
             Window { text: &settled, ending: example.ending, behind: example.behind, is_spelt: example.is_spelt };
-        let search = Search { model: Some(model), baseline: None, options: &Options::default() };
+        let search = Search { model, baseline: None, options: &Options::default() };
         let found = Proposer::new(checker, search, &window).candidates(&mut wording).ok()?;
 
         let meant = (example.fixed.as_str(), &example.fixed_tokens[..]);
@@ -82,7 +83,10 @@ impl<'a> List<'a> {
         if right.is_empty() {
             right.push(found.list.len());
         }
-        let mut evidence = evidence(&mut wording, model, &found);
+        let mut evidence = match model {
+            Some(model) => evidence(&mut wording, model, &found),
+            None => general::evidence(language, &usage, &found),
+        };
         for one in &mut evidence {
             one.features.shrink_to_fit();
         }
@@ -104,7 +108,7 @@ impl<'a> List<'a> {
     }
 }
 
-fn fit(lists: &[&List<'_>], seed: u64) -> Network<'static> {
+pub(super) fn fit(lists: &[&List<'_>], rows: usize, seed: u64) -> Network<'static> {
     let mut vocabulary = Vocabulary::default();
     for list in lists {
         let is_telling = |&(at, _): &(usize, _)| at < TELLING || list.is_right(at) || at + 1 == list.evidence.len();
@@ -112,7 +116,7 @@ fn fit(lists: &[&List<'_>], seed: u64) -> Network<'static> {
             list.evidence.iter().enumerate().filter(is_telling).flat_map(|(_, one)| one.features.iter().copied());
         vocabulary.count(features.sorted_unstable_by_key(|feature| feature.key).dedup_by(|a, b| a.key == b.key), 1);
     }
-    let mut trainer = Trainer::new(vocabulary.commonest(ROWS, LEAST_COUNT), WIDTH, 1, RATES, seed);
+    let mut trainer = Trainer::new(vocabulary.commonest(rows, LEAST_COUNT), WIDTH, 1, RATES, seed);
     let real = lists.iter().filter(|list| list.is_real()).count();
     let repeats = (lists.len() - real).div_ceil(real.max(1)).clamp(1, MOST_REPEATS);
     let repeated = lists.iter().flat_map(|&list| std::iter::repeat_n(list, if list.is_real() { repeats } else { 1 }));
@@ -143,12 +147,20 @@ pub(super) struct Scored<'l> {
     pub(super) calibrates: bool,
 }
 
-impl Scored<'_> {
-    /// Whether the first suggestion is right, if it is confident.
-    pub(super) fn confident_outcome(&self, calibration: Calibration) -> Option<bool> {
+impl<'l> Scored<'l> {
+    pub(super) fn new(list: &'l List<'l>, network: &Network<'_>, calibrates: bool) -> Self {
+        Self { list, scores: scores(network, &list.evidence), calibrates }
+    }
+
+    /// The confidence of the first suggestion, and whether it is right.
+    pub(super) fn outcome(&self, calibration: Calibration) -> Option<(f32, bool)> {
         let probabilities = calibration.probabilities(self.scores.clone());
         let best = probabilities.iter().position_min_by(|a, b| b.total_cmp(a))?;
-        (probabilities[best] >= CONFIDENT).then(|| self.list.is_right(best))
+        Some((probabilities[best], self.list.is_right(best)))
+    }
+    /// Whether the first suggestion is right, if it is confident.
+    pub(super) fn confident_outcome(&self, calibration: Calibration) -> Option<bool> {
+        self.outcome(calibration).filter(|&(confidence, _)| confidence >= CONFIDENT).map(|(_, is_right)| is_right)
     }
 }
 
@@ -164,32 +176,29 @@ pub(super) fn learn<'l>(
     lists: &'l [List<'l>],
     calibrating: &'l [List<'l>],
     measuring: &'l [List<'l>],
+    rows: usize,
     seed: u64,
 ) -> Learned<'l> {
     let real = lists.iter().filter(|list| list.is_real() && list.example.is_spelt).collect_vec();
-    let without = |fold| fit(&lists.iter().filter(|list| list.example.fold(FOLDS) != fold).collect_vec(), seed);
+    let without = |fold| fit(&lists.iter().filter(|list| list.example.fold(FOLDS) != fold).collect_vec(), rows, seed);
     let folds = if real.is_empty() { FOLDS..FOLDS + 1 } else { 0..FOLDS + 1 };
     let mut networks: Vec<_> = folds.into_par_iter().with_max_len(1).map(without).collect();
     let network = networks.swap_remove(networks.len() - 1);
-    let scored = |list: &'l List<'l>, network: &Network<'_>, calibrates| Scored {
-        list,
-        scores: scores(network, &list.evidence),
-        calibrates,
-    };
+
     let across_folds = |list: &'l List<'l>| {
         let fold = list.example.fold(FOLDS);
-        scored(list, &networks[fold], fold < FOLDS / 2)
+        Scored::new(list, &networks[fold], fold < FOLDS / 2)
     };
-    let unseen = measuring.iter().map(|list| scored(list, &network, false));
+    let unseen = measuring.iter().map(|list| Scored::new(list, &network, false));
     let measured = real.into_iter().map(across_folds).chain(unseen).collect_vec();
-    let injected = calibrating.iter().map(|list| scored(list, &network, true)).collect_vec();
-    let calibration = calibrate([measured.iter().filter(|one| one.calibrates).collect(), injected.iter().collect()]);
+    let injected = calibrating.iter().map(|list| Scored::new(list, &network, true)).collect_vec();
+    let calibration = calibrate(&[measured.iter().filter(|one| one.calibrates).collect(), injected.iter().collect()]);
     Learned { network, calibration, measured }
 }
 
 /// The sharpness and doubt under which the fixes are likeliest, and the highest ceiling that keeps the promise of
 /// [`CONFIDENT`] in each group.
-fn calibrate(groups: [Vec<&Scored<'_>>; 2]) -> Calibration {
+pub(super) fn calibrate(groups: &[Vec<&Scored<'_>>]) -> Calibration {
     let loss = |calibration: Calibration| {
         let each = groups.iter().flatten().map(|one| one.list.log_likelihood(&calibration.logits(one.scores.clone())));
         (-each.map(f64::from).sum::<f64>(), calibration)

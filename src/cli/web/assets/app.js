@@ -20,7 +20,7 @@ function element(tag, className, ...children) {
 }
 
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-const isBuiltIn = () => !["tidy", "lark"].includes(language.value);
+const isBuiltIn = () => !["tidy", "lark", "g4"].includes(language.value);
 
 function changed() {
   isStale = true;

@@ -38,7 +38,7 @@ pub(super) fn compile(file: &File) -> Result<Grammar> {
     let mut set = builder.into_rule_set();
     end_of_file::eliminate(&mut set, end);
     let as_written = set.clone();
-    let without_precedence = precedence::apply(&mut set).then(|| Arc::new(as_written));
+    let without_precedence = precedence::apply(&mut set)?.then(|| Arc::new(as_written));
     Ok(Grammar { without_precedence, ..set.finish(start, Some(Arc::new(lexicon))) })
 }
 

@@ -24,6 +24,9 @@ enum Matcher {
 #[derive(Clone, Debug)]
 pub(crate) struct Pattern {
     pub(crate) spelling: Spelling,
+    /// The regular expression, unless it is a fixed string.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `synth` writes patterns out"))]
+    pub(super) source: Option<String>,
     matcher: Matcher,
     pub(super) first_bytes: Vec<u8>,
 }
@@ -34,7 +37,12 @@ impl Pattern {
         let first = text.as_bytes()[0];
         let first_bytes =
             if any_case { vec![first.to_ascii_lowercase(), first.to_ascii_uppercase()] } else { vec![first] };
-        Self { spelling: Spelling::Fixed { text: text.to_owned(), any_case }, matcher: Matcher::Fixed, first_bytes }
+        Self {
+            spelling: Spelling::Fixed { text: text.to_owned(), any_case },
+            source: None,
+            matcher: Matcher::Fixed,
+            first_bytes,
+        }
     }
 
     pub(crate) fn regex(source: &str) -> Result<Self> {
@@ -55,7 +63,12 @@ impl Pattern {
         };
         let mut first_bytes = Vec::new();
         collect_first_bytes(&syntax, &mut first_bytes);
-        Ok(Self { spelling: Spelling::Varied { example: example(&syntax) }, matcher, first_bytes })
+        Ok(Self {
+            spelling: Spelling::Varied { example: example(&syntax) },
+            source: Some(source.to_owned()),
+            matcher,
+            first_bytes,
+        })
     }
 
     /// Whether it matches nearly anything, as the rest of a line does. Only the parser can tell where it is meant.

@@ -80,12 +80,26 @@ impl Lexicon {
 }
 
 impl Patterns {
-    /// Lists the matches at `start`, which is before the end of `text`, best first.
-    pub(crate) fn matches(&self, text: &str, start: usize, found: &mut Vec<Match>) {
+    /// The regular expression of a terminal that has one.
+    #[cfg(feature = "cli")]
+    pub(crate) fn source(&self, terminal: Symbol) -> Option<&str> {
+        self.entries.iter().find(|(_, template)| template.terminal == Some(terminal))?.0.source.as_deref()
+    }
+    /// Lists the matches at `start`, which is before the end of `text`, best first. A terminal with a regular expression is
+    /// tried only if it `is_worth_trying`.
+    pub(crate) fn matches(
+        &self,
+        text: &str,
+        start: usize,
+        found: &mut Vec<Match>,
+        mut is_worth_trying: impl FnMut(Symbol) -> bool,
+    ) {
         found.clear();
         for &at in &self.by_first_byte[usize::from(text.as_bytes()[start])] {
             let (pattern, template) = &self.entries[at as usize];
-            if let Some(end) = pattern.end_of_match(text, start) {
+            if (template.is_fixed || template.terminal.is_none_or(&mut is_worth_trying))
+                && let Some(end) = pattern.end_of_match(text, start)
+            {
                 found.push(Match { end, ..*template });
             }
         }

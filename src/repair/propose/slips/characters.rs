@@ -20,6 +20,7 @@ use crate::repair::source::keyboard::near_keys;
 use crate::repair::source::lexer::{Ending, FOREIGN, Token};
 
 static SWAPPED: Mistake = Mistake::new("swapped", 40, "two characters are swapped");
+static MISSPELT: Mistake = Mistake::described("swapped", 40);
 static STRAY_SPACE: Mistake = Mistake::new("stray-space", 42, "this space splits one token in two");
 static SPLIT_OPERATOR: Mistake = Mistake::new("stray-space", 85, "this space splits one operator in two").habitual();
 static SPACED_THROUGHOUT: Mistake = Mistake::new("spaced-name", 85, "a name cannot have a space in it").habitual();
@@ -40,6 +41,12 @@ const SPLIT_DOUBT: f32 = 6.0;
 const MOST_SLIPS: usize = 40;
 /// A guess that leaves an error has helped if it gets this many tokens further.
 const PROGRESS: usize = 3;
+/// So many words up to the error are tried with two letters swapped.
+const RESPELT_WORDS: usize = 4;
+/// What names may have besides letters and digits.
+const NAME_MARKS: &str = "_$";
+/// An operator that is lost as easily as a bracket, since it often is one.
+const ANGLE_BRACKETS: [&str; 2] = ["<", ">"];
 const WORD_JOINER: &str = "_";
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,6 +70,7 @@ pub(super) fn slips(checker: &mut Checker<'_>, wording: &mut Wording<'_>, misrea
     for at in nearest_first.clone() {
         guesser.at_gap_after(at);
     }
+    guesser.respellings(error);
     for at in nearest_first {
         guesser.in_token(at);
     }
@@ -155,6 +163,29 @@ impl Guesser<'_, '_> {
         }
     }
 
+    /// Two letters swapped in a word. The search respells keywords, but a grammar may as well make a word one spelling of
+    /// a terminal, or several tokens.
+    fn respellings(&mut self, error: usize) {
+        let Misread { text, scan, .. } = *self.misread;
+        let language = self.checker.language;
+        if !language.has_own_terminals() {
+            return;
+        }
+        let is_letter = |c: char| c.is_ascii_alphabetic();
+        let stopped = scan.tokens.get(error).map_or(text.len(), |token| token.end());
+        let mut end = text.len() - text[stopped..].trim_start_matches(is_letter).len();
+        for _ in 0..RESPELT_WORDS {
+            end = text[..end].trim_end_matches(|c| !is_letter(c)).len();
+            let word = text[..end].trim_end_matches(is_letter).len()..end;
+            for joint in (1..word.len()).filter(|_| word.len() <= LONGEST_SPLIT_WORD) {
+                let mut letters: Vec<char> = text[word.clone()].chars().collect();
+                letters.swap(joint - 1, joint);
+                self.guess(MISSPELT.replace(word.clone(), String::from_iter(letters)));
+            }
+            end = word.start;
+        }
+    }
+
     /// A space or a mark inside a word, at the places where its parts are likeliest to be words of their own.
     fn splits(&mut self, wording: &mut Wording<'_>, zone: Range<usize>) {
         let language = self.checker.language;
@@ -163,7 +194,7 @@ impl Guesser<'_, '_> {
         for at in zone.filter(|&at| matches!(self.class(at), Class::Variable | Class::Foreign) && !self.is_string(at)) {
             let word = self.misread.spelling(at);
             let kind = scan.tokens[at].kind;
-            if word.len() > LONGEST_SPLIT_WORD || !word.chars().all(|c| c.is_alphanumeric() || c == '_') {
+            if word.len() > LONGEST_SPLIT_WORD || !word.chars().all(|c| c.is_alphanumeric() || NAME_MARKS.contains(c)) {
                 continue;
             }
             let whole = wording.familiarity(kind, word, 1);
@@ -189,7 +220,10 @@ impl Guesser<'_, '_> {
             let state = self.checker.recogniser.step(self.misread.states[at], first_kind);
             for kind in language.writable().filter(|_| state != State::DEAD) {
                 let terminal = language.terminal(kind);
-                let is_mark = terminal.mark != Mark::None || terminal.role.opens() || terminal.role.closes();
+                let is_angle = language.has_own_terminals()
+                    && terminal.text.as_deref().is_some_and(|text| ANGLE_BRACKETS.contains(&text));
+                let is_mark =
+                    terminal.mark != Mark::None || terminal.role.opens() || terminal.role.closes() || is_angle;
                 if let Some(mark) = terminal.text.as_deref().filter(|_| is_mark && !terminal.class.is_word())
                     && self.checker.recogniser.step(state, kind) != State::DEAD
                 {
@@ -270,6 +304,6 @@ impl Guesser<'_, '_> {
                 return if may_mend { Some(Verdict::MayMend) } else { helps.then_some(Verdict::Helps) };
             }
         }
-        (ending == Ending::Open || self.checker.recogniser.is_accepting(state)).then_some(Verdict::Mends)
+        (ending == Ending::Open || self.checker.may_end(state)).then_some(Verdict::Mends)
     }
 }

@@ -1,0 +1,56 @@
+//! The manifest's keys on how a grammar's own terminals are found.
+
+use bitvec::vec::BitVec;
+use serde::Deserialize;
+
+use super::Manifest;
+use crate::engine::grammar::Symbol;
+use crate::engine::lex::{Conventions, Implied, Region};
+use crate::{Error, Grammar, Result};
+
+/// As [`Implied`].
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ImpliedEntry {
+    terminal: String,
+    #[serde(default)]
+    before: Vec<String>,
+}
+
+/// As [`Region`].
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct RegionEntry {
+    opens: Vec<String>,
+    #[serde(default)]
+    inside: Vec<String>,
+    closes: Vec<String>,
+}
+
+pub(super) fn conventions(manifest: &Manifest, grammar: &Grammar) -> Result<Conventions> {
+    let terminal = |name: &String| {
+        grammar.terminal(name).ok_or_else(|| Error::new(format!("`{name}` is not a terminal of the grammar")))
+    };
+    let terminals = |names: &[String]| names.iter().map(terminal).collect::<Result<Vec<Symbol>>>();
+    let members = |names: &Vec<String>| {
+        let mut members = BitVec::repeat(false, grammar.terminal_count());
+        for symbol in terminals(names)? {
+            members.set(symbol.index(), true);
+        }
+        Ok(members)
+    };
+    let implied =
+        |entry: &ImpliedEntry| Ok(Implied { terminal: terminal(&entry.terminal)?, before: terminals(&entry.before)? });
+    let region = |entry: &RegionEntry| {
+        Ok(Region {
+            opens: terminals(&entry.opens)?,
+            inside: terminals(&entry.inside)?,
+            closes: terminals(&entry.closes)?,
+        })
+    };
+    Ok(Conventions {
+        contextual: manifest.contextual.as_ref().map(members).transpose()?,
+        implied: manifest.implied.as_ref().map(implied).transpose()?,
+        regions: manifest.regions.iter().map(region).collect::<Result<_>>()?,
+    })
+}
