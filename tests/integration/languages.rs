@@ -179,3 +179,27 @@ fn a_pcfg_ranks_the_parses_of_a_long_sentence() {
     };
     assert_eq!([attachments(0.3), attachments(0.1)], [9, 0]);
 }
+
+#[test]
+fn a_folder_that_builds_on_a_built_in_language_needs_only_some_of_its_terminals() {
+    let grammar = b"start: \"SELECT\"i NAME (\",\" NAME)*\n%import common.CNAME -> NAME\n%ignore \" \"";
+    let folder = crate::common::folder(&[
+        ("own/language.toml", b"version = 1\nname = \"own\"\nbase = \"sql\"\n"),
+        ("own/grammar.lark", grammar),
+    ]);
+    let fixed =
+        |text: &str| crate::common::run_in(folder.path(), &["fix", "--lang", "own", "--print", "-"], text.as_bytes());
+    assert_eq!(fixed("select a b").stdout, "select a, b");
+    assert_ne!(fixed("select select").stdout, "select select");
+}
+
+#[test]
+fn a_model_outlives_the_growth_of_its_grammar() {
+    let grown = format!(
+        "{}\n%extend start: \"a\" \"b\" \"c\" \"d\" \"e\" \"f\" \"g\"",
+        include_str!("../data/fix/lists/grammar.lark")
+    );
+    let language = Language::from_grammar("lists", Grammar::from_lark(&grown).unwrap()).unwrap();
+    let language = language.with_model(include_bytes!("../data/fix/lists/repair.model")).unwrap();
+    assert_eq!(first_suggestion(&language, "[5, 6], 7, 8]").as_deref(), Some("[[5, 6], 7, 8]"));
+}

@@ -156,3 +156,12 @@ fn json_keeps_all_its_text_whatever_its_quoting() {
         assert_eq!(fix(Language::builtin("json").unwrap(), broken).results[0].text, meant);
     }
 }
+
+#[test]
+fn two_names_that_occur_nowhere_else_are_joined_and_not_dropped() {
+    let python = Language::builtin("python").unwrap();
+    let best = |text: &str| python.fix(text, &Options::default()).unwrap().results.remove(0);
+    let joined = best("unit price = 3\n");
+    assert_eq!((joined.text.as_str(), joined.safe), ("unit_price = 3\n", false));
+    assert_eq!(best("int count = 3\n").text, "count = 3\n");
+}

@@ -60,11 +60,15 @@ impl Language {
         let missing = || Error::new("the language has no grammar.lark, and no `base` with one");
         let Some(base) = &manifest.base else { return Self::new(manifest, grammar.ok_or_else(missing)?) };
         let base = Builtin::named(base)?.files;
-        let grammar = match grammar {
-            Some(own) => own,
-            None => Grammar::from_lark(base.grammar.ok_or_else(missing)?)?,
-        };
-        Self::new(Manifest::on_base(text, base.manifest)?, grammar)?.with_embedded_models(base)
+        let inherit =
+            |grammar| Self::new(Manifest::on_base(text, base.manifest, true)?, grammar)?.with_embedded_models(base);
+        match grammar {
+            None => inherit(Grammar::from_lark(base.grammar.ok_or_else(missing)?)?),
+            // A built-in grammar grows, and one that a user derived from it need not follow.
+            Some(own) => {
+                inherit(own.clone()).or_else(|_| Self::new(Manifest::on_base(text, base.manifest, false)?, own))
+            }
+        }
     }
 
     fn with_embedded_models(mut self, files: &Files) -> Result<Self> {

@@ -11,6 +11,8 @@ use crate::{Error, Grammar, Result};
 const VERSION: u32 = 1;
 /// The keys that say which files are in a language. They are not taken from its base.
 const OWN_KEYS: [&str; 5] = ["name", "title", "extensions", "names", "interpreters"];
+const TERMINAL_KEYS: [&str; 8] =
+    ["placeholders", "descriptions", "never_written", "brackets", "dialects", "versions", "implied", "regions"];
 const CANDIDATE_RANGE: std::ops::RangeInclusive<usize> = 1..=1000;
 const WINDOW_RANGE: std::ops::RangeInclusive<usize> = 20..=200;
 
@@ -158,11 +160,19 @@ impl Manifest {
         }
     }
 
-    /// The manifest in `text`, with what it lacks taken from the manifest of its base.
-    pub(super) fn on_base(text: &str, base: &str) -> Result<Self> {
+    /// The manifest in `text`, with what it lacks taken from the manifest of its base. Unless it `has_its_terminals`,
+    /// the keys that name them are left out.
+    pub(super) fn on_base(text: &str, base: &str, has_its_terminals: bool) -> Result<Self> {
         let unreadable = |cause: toml::de::Error| Error::new(cause.message());
         let mut keys: toml::Table = toml::from_str(base).map_err(unreadable)?;
         keys.retain(|key, _| !OWN_KEYS.contains(&key));
+        if !has_its_terminals {
+            keys.retain(|key, _| !TERMINAL_KEYS.contains(&key));
+            // Keywords stay reserved.
+            if let Some(toml::Value::Array(names)) = keys.get_mut("contextual") {
+                names.clear();
+            }
+        }
         keys.extend(toml::from_str::<toml::Table>(text).map_err(unreadable)?);
         keys.try_into().map_err(unreadable)
     }

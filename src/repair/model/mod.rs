@@ -108,8 +108,9 @@ impl RepairModel {
                 places[kind.index()] = Some(place);
             }
         }
-        // A grammar may gain or lose a few terminals and keep its model.
-        if places.iter().flatten().count() * 4 < places.len().max(count) * 3 {
+        // A grammar may lose a few terminals, or gain many, and keep its model.
+        let shared = places.iter().flatten().count();
+        if shared * 4 < count * 3 || shared * 4 < places.len() {
             return Err(stored::unusable(format!("this model was trained for another language than {title}")));
         }
         let pcfg = parts.pcfg.as_deref().map(TreeScorer::from_bytes).transpose()?;

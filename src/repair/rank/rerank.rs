@@ -5,17 +5,18 @@ use itertools::Itertools;
 use super::candidate::{Candidate, Candidates};
 use super::change::{Change, changes};
 use super::facts::{Facts, Gap, Word, word_at, words};
-use super::grams::ANY_TOKEN;
+use super::grams::{ANY_TOKEN, spelling_key};
 use super::language_model::{Fluency, Scorer};
 use super::script_features::{Phrases, Scripted, is_layout, script_features};
 use super::wording::Wording;
 use super::{general, syntax};
 use crate::Language;
 use crate::base::hash::hash_text;
+use crate::repair::language::Class;
 use crate::repair::model::general::GeneralModel;
-use crate::repair::model::network::{Feature, Network, Scratch, exp, features};
+use crate::repair::model::network::{Feature, Network, Scratch, exp, features, log_sum_exp};
 use crate::repair::model::{Calibration, RepairModel};
-use crate::repair::source::lexer::Ending;
+use crate::repair::source::lexer::{Ending, Token};
 
 /// Without a reranker, "none of these" weighs as much as a repair that costs this much more than the best.
 const DEFAULT_DOUBT: f32 = 1.5;
@@ -28,6 +29,7 @@ const USUAL_EDITS: f32 = 4.0;
 /// A habit this certain that mends the window by itself leads every other repair, by at least so many nats.
 const DECISIVE_CERTAINTY: u8 = 85;
 const DECISIVE_LEAD: f32 = 2.5;
+const JOINED_LEAD: f32 = 0.1;
 const UNLEARNED_COST: f32 = 1.0;
 const LOSS_RELUCTANCE: f32 = 1.25;
 const INVENTION_RELUCTANCE: f32 = 0.5;
@@ -73,7 +75,9 @@ pub(crate) fn probabilities(wording: &mut Wording<'_>, model: Option<&RepairMode
         put_habits_first(&found.list, &mut scores);
         return general.calibration.probabilities(scores);
     };
-    let mut scores = scores(reranker, &evidence(wording, model, found));
+    let evidence = evidence(wording, model, found);
+    let mut scores = scores(reranker, &evidence);
+    keep_both_words(wording, found, &evidence, &mut scores);
     if model.dictionary.is_none() {
         place_unlearned(&found.list, &scores_by_rule(wording, found), &mut scores);
     }
@@ -104,6 +108,28 @@ fn place_unlearned(list: &[Candidate], by_rule: &[f32], scores: &mut [f32]) {
     let shift = best(scores) - best(by_rule) - UNLEARNED_COST;
     for at in unlearned {
         scores[at] = by_rule[at] + shift;
+    }
+}
+
+/// People often drop the first of two names in a row, and a model learns that. But if neither occurs again, nothing shows
+/// which is stray, so the repair that joins them comes first. The two then share their chances, and neither is safe.
+fn keep_both_words(wording: &Wording<'_>, found: &Candidates, evidence: &[Evidence], scores: &mut [f32]) {
+    let best = scores[..found.list.len()].iter().position_max_by(|a, b| a.total_cmp(b));
+    let Some(best) = best.filter(|&best| evidence[best].loses_word) else { return };
+    let is_lone_name = |token: &Token| {
+        let key = spelling_key(wording.language, token.kind, &found.settled[token.range()]);
+        wording.language.terminal(token.kind).class == Class::Variable && wording.usage.count(key) <= 1
+    };
+    let joins_lone_names = |candidate: &Candidate| match &candidate.edits[..] {
+        [edit] if edit.text == "_" && found.text == found.settled && &found.text[edit.range()] == " " => {
+            let second = found.tokens.partition_point(|token| token.start() < edit.end);
+            found.tokens.get(second.wrapping_sub(1)..second + 1).is_some_and(|pair| pair.iter().all(is_lone_name))
+        }
+        _ => false,
+    };
+    if let Some(joined) = found.list.iter().position(joins_lone_names) {
+        let shared = log_sum_exp(&[scores[best], scores[joined]]) - std::f32::consts::LN_2;
+        (scores[joined], scores[best]) = (shared + JOINED_LEAD, shared - JOINED_LEAD);
     }
 }
 
