@@ -61,8 +61,13 @@ def test_a_key_applies_a_python_repair(page):
     Select(find(page, "#example")).select_by_visible_text("Python")
     type_into(page, "#input", "print(len(x)")
     shows(page, "#results", "print(len(x))")
-    find(page, "#input").send_keys(Keys.CONTROL, Keys.ENTER)
-    shows(page, "#status", "Valid")
+
+    def is_applied(_):
+        # The answer on show may be that for the text one key earlier, and the page applies no stale repair.
+        find(page, "#input").send_keys(Keys.CONTROL, Keys.ENTER)
+        return "Valid" in find(page, "#status").text
+
+    WebDriverWait(page, 30, 0.5).until(is_applied)
     assert find(page, "#input").get_attribute("value") == "print(len(x))"
 
 
