@@ -33,6 +33,7 @@ fn javascript_has_automatic_semicolons_regular_expressions_templates_and_jsx() {
         "class A extends B { static #n = 1\n get\n async *of() { yield\n } static { this.class ??= 1n } }",
         "import a, * as b from 'c' with { type: 'json' }\nexport default { let: async (x, ...y) => await x }",
         "<a.b c-d=\"e\\\" {...f}>see http://g, it's {h < i ? <>j</> : <k/>}</a.b>",
+        "if (a) do b(); while (c); else d()",
         "let x\n/re/.test(y)\n;[a, { b = 1 }] = c",
     ];
     assert_verdicts(
@@ -189,7 +190,7 @@ fn a_folder_that_builds_on_a_built_in_language_needs_only_some_of_its_terminals(
     ]);
     let fixed =
         |text: &str| crate::common::run_in(folder.path(), &["fix", "--lang", "own", "--print", "-"], text.as_bytes());
-    assert_eq!(fixed("select a b").stdout, "select a, b");
+    assert_eq!(fixed("select a,, b").stdout, "select a, b");
     assert_ne!(fixed("select select").stdout, "select select");
 }
 
