@@ -192,9 +192,6 @@ impl StringArgs {
     fn run(self, mode: Mode, goal: Goal, radius: Option<usize>) -> Result<Exit> {
         let mut options = Options { radius, ..self.holes.apply(self.engine.options(&self.search)) };
         if let Some(name) = &self.grammar.lang {
-            if cfg!(feature = "math") && name == "math" {
-                return Err(Error::new("--lang math works only in `parse`, which also repairs a formula"));
-            }
             return self.run_in_language(name, mode, goal, options);
         }
         #[cfg(not(feature = "math"))]
