@@ -16,3 +16,4 @@ pub(crate) mod stored;
 pub(crate) mod svg;
 #[cfg(feature = "cli")]
 pub(crate) mod threads;
+pub(crate) mod words;

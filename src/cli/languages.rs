@@ -53,12 +53,13 @@ impl LanguageFlags {
     pub(super) fn named(name: &str) -> Self {
         Self { lang: Some(name.to_owned()), ..Self::default() }
     }
+
     /// A grammar if `name` is a file, and otherwise a built-in language or a folder.
     pub(super) fn of_any_name(name: &str) -> Self {
         if Path::new(name).is_file() {
             Self { grammar: Some(name.into()), ..Self::default() }
         } else {
-            Self { lang: Some(name.to_owned()), ..Self::default() }
+            Self::named(name)
         }
     }
 

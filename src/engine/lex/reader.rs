@@ -3,6 +3,7 @@
 use super::margins::{BlockId, Blocks, width_after};
 use super::{Cut, Extent, FOREIGN, Policy, Token};
 use crate::base::lines::has_break;
+use crate::base::words::is_in_word;
 use crate::engine::grammar::Symbol;
 use crate::engine::grammar::lexicon::patterns::{Layout, Match, Patterns};
 use crate::engine::recognise::{Recogniser, State};
@@ -33,10 +34,6 @@ pub(super) struct Reader<'r> {
     pub(super) matches: Vec<Match>,
     blocks: Blocks,
     pub(super) cut: Cut,
-}
-
-fn is_in_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
 }
 
 impl<'r> Reader<'r> {

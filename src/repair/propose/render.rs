@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::case::Case;
 use crate::base::lines::{has_break, indentation, line_end, line_ending, next_line};
+use crate::base::words::is_in_word;
 use crate::engine::grammar::Symbol;
 use crate::repair::language::{Class, Mark, Spacing, Terminal};
 use crate::repair::rank::{Action, Op};
@@ -355,8 +356,7 @@ pub(super) fn keep_users_text(
         };
         let as_name =
             || lost.trim_matches(|c| language.quoting.is_quote(c)).replace(|c: char| !c.is_alphanumeric(), "_");
-        let is_word = |c: char| c.is_alphanumeric() || c == '_';
-        let touches_word = text[..start].ends_with(is_word) || text[start + lost.len()..].starts_with(is_word);
+        let touches_word = text[..start].ends_with(is_in_word) || text[start + lost.len()..].starts_with(is_in_word);
         let attempts = match (&language.manifest.comment, edit.placeholder) {
             (_, true) => {
                 // Text with a quote at one end lacks the other one, and is not to be quoted again.

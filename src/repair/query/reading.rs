@@ -8,6 +8,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use crate::Language;
+use crate::base::words::is_in_word;
 use crate::engine::grammar::Symbol;
 use crate::engine::query::{Slot, SlotKind, hole_name};
 
@@ -68,10 +69,6 @@ impl Reading {
 pub(super) struct Masked {
     pub(super) text: String,
     marks: Vec<Slot>,
-}
-
-fn is_in_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
 }
 
 /// The token that a word is, if it is one.

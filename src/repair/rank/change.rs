@@ -7,6 +7,7 @@ use super::wording::{Fit, LeftOut, Wording};
 use crate::Language;
 use crate::base::hash::hash_text;
 use crate::base::lines::floor_boundary;
+use crate::base::words::is_in_word;
 use crate::repair::language::{Class, Mark};
 use crate::repair::model::network::{Feature, features};
 use crate::repair::source::lexer::Token;
@@ -193,8 +194,7 @@ fn magnitude(count: f32) -> u32 {
 }
 
 fn is_name(spelling: &str) -> bool {
-    spelling.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && spelling.ends_with(|c: char| c.is_alphanumeric() || c == '_')
+    spelling.starts_with(|c: char| c.is_alphabetic() || c == '_') && spelling.ends_with(is_in_word)
 }
 
 fn has_word(grams: &[Gram], gram: &Gram) -> bool {

@@ -11,6 +11,7 @@ use super::examples::TokenEdits;
 use super::typing::Fumble;
 use crate::Language;
 use crate::base::edit::{Edit, Edited, put_in_order};
+use crate::base::words::is_in_word;
 use crate::engine::grammar::Symbol;
 use crate::repair::check::Checker;
 use crate::repair::language::Class;
@@ -215,20 +216,19 @@ impl<'a> Injector<'a> {
 
 /// An edit that does not run two words together.
 fn apart(text: &str, mut range: std::ops::Range<usize>, new: &str) -> Edit {
-    let is_word = |c: char| c.is_alphanumeric() || c == '_';
     if new.is_empty()
         && text[range.end..].starts_with(' ')
         && (range.start == 0 || text[..range.start].ends_with([' ', '\t', '\n']))
     {
         range.end += 1;
     }
-    let before = text[..range.start].ends_with(is_word);
-    let after = text[range.end..].starts_with(is_word);
+    let before = text[..range.start].ends_with(is_in_word);
+    let after = text[range.end..].starts_with(is_in_word);
     let pad = |touches: bool| if touches { " " } else { "" };
     let padded = if new.is_empty() {
         pad(before && after).to_owned()
     } else {
-        [pad(before && new.starts_with(is_word)), new, pad(after && new.ends_with(is_word))].concat()
+        [pad(before && new.starts_with(is_in_word)), new, pad(after && new.ends_with(is_in_word))].concat()
     };
     Edit::new(range, padded)
 }

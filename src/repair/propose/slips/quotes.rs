@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::Misread;
 use crate::base::edit::Mistake;
 use crate::base::lines::{floor_boundary, line_end, line_start, next_line};
+use crate::base::words::is_in_word;
 use crate::repair::source::lexer::straight_quote;
 use crate::{Edit, Language};
 
@@ -76,12 +77,11 @@ impl<'t> Line<'t> {
 
     /// A quote at each place that is not inside a word, unless that starts with a string's prefix.
     fn missing(&self) -> impl Iterator<Item = Vec<Edit>> {
-        let is_word = |c: char| c.is_alphanumeric() || c == '_';
         let places = self.characters().map(|(at, _)| at).chain([self.range.end, self.last_space()]).dedup();
         let is_place = move |&at: &usize| {
             let (before, after) = self.text.split_at(at);
             let unprefixed = before.strip_suffix(&self.language.quoting.prefixes[..]).unwrap_or(before);
-            !before.ends_with(is_word) || !after.starts_with(is_word) || !unprefixed.ends_with(is_word)
+            !before.ends_with(is_in_word) || !after.starts_with(is_in_word) || !unprefixed.ends_with(is_in_word)
         };
         places.filter(is_place).map(|at| {
             let passed = self.quotes.partition_point(|&quote| quote < at);

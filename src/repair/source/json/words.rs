@@ -4,6 +4,7 @@ use super::LITERALS;
 use super::scanner::Scanner;
 use super::strings::escaped;
 use crate::base::edit::Mistake;
+use crate::base::words::is_in_word;
 use crate::repair::source::lexer::{Ending, FOREIGN, straight_quote};
 
 static BARE_KEY: Mistake = Mistake::new("bare-key", 98, "a key needs double quotes");
@@ -85,7 +86,7 @@ impl Scanner<'_> {
         let is_number =
             rest.starts_with('.') && word.len() + 1 == rest.len() && word.starts_with(|c: char| c.is_ascii_digit());
         let is_ellipsis = rest.starts_with("...");
-        let has_word = word.len() < rest.len() && word.starts_with(|c: char| c.is_alphanumeric() || c == '_');
+        let has_word = word.len() < rest.len() && word.starts_with(is_in_word);
         let has_word = has_word || (rest.starts_with('*') && !self.structure.in_array());
         self.structure.expects_value() && has_word && !is_comment && !is_number && !is_ellipsis
     }
