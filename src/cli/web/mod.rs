@@ -66,10 +66,18 @@ fn route(request: &Request, port: u16) -> Reply {
     if request.header("origin").is_some_and(|origin| !origin.strip_prefix("http://").is_some_and(is_ours)) {
         return Reply::refusal(403, "requests from other origins are not served");
     }
+    let script = |source: &str| Reply::ok("text/javascript", source);
     match (request.method.as_str(), request.path.split('?').next().unwrap_or_default()) {
         ("GET", "/") => Reply::ok("text/html", include_str!("assets/index.html")),
         ("GET", "/style.css") => Reply::ok("text/css", include_str!("assets/style.css")),
-        ("GET", "/app.js") => Reply::ok("text/javascript", include_str!("assets/app.js")),
+        ("GET", "/answers.js") => script(include_str!("assets/answers.js")),
+        ("GET", "/app.js") => script(include_str!("assets/app.js")),
+        ("GET", "/dom.js") => script(include_str!("assets/dom.js")),
+        ("GET", "/drafts.js") => script(include_str!("assets/drafts.js")),
+        ("GET", "/editor.js") => script(include_str!("assets/editor.js")),
+        ("GET", "/link.js") => script(include_str!("assets/link.js")),
+        ("GET", "/pictures.js") => script(include_str!("assets/pictures.js")),
+        ("GET", "/text.js") => script(include_str!("assets/text.js")),
         ("GET", "/api/examples") => Reply::ok("application/json", output::json_line(&examples::all())),
         ("POST", "/api/query") => match serde_json::from_slice(&request.body) {
             Ok(query) => Reply::ok("application/json", api::answer(&query).to_string()),

@@ -1,30 +1,42 @@
-// The playground. Users' text reaches the page only as text nodes, or inside SVG that the server has escaped.
+// The playground: opens drafts, asks the server about them, and applies its answers.
 
-const byId = (id) => document.getElementById(id);
-const [grammar, input, language, results] = ["grammar", "input", "language", "results"].map(byId);
+import { showAnswers } from "./answers.js";
+import { byId, dismiss, notify } from "./dom.js";
+import { Drafts } from "./drafts.js";
+import { Editor } from "./editor.js";
+import { linkTo, readAddress } from "./link.js";
+import { showPictures, showTree } from "./pictures.js";
+import { unitsOf } from "./text.js";
+
 const TYPING_PAUSE_MS = 80;
+const SETTINGS = ["functions", "variables", "engine", "solver", "radius"];
+const NOTHING = { results: [], trees: [], warnings: [], diagnostics: [], underlines: [] };
 
-let examples = [];
-let shown = { results: [], trees: [] };
-let treeNumber = 0;
+const examples = await (await fetch("/api/examples")).json();
+const drafts = new Drafts(examples);
+const input = new Editor(byId("input"), changed);
+const grammar = new Editor(byId("grammar"), changed);
+
+let draft;
+let shown = NOTHING;
 let timer;
 // One query runs at a time. What is typed meanwhile makes it stale, and is asked next.
 let isAsking = false;
 let isStale = false;
 
-function element(tag, className, ...children) {
-  const made = document.createElement(tag);
-  made.className = className;
-  made.append(...children);
-  return made;
+function changed() {
+  draft.input = input.text;
+  for (const id of SETTINGS) draft[id] = byId(id).value;
+  if (draft.page === "grammars") Object.assign(draft, { grammar: grammar.text, language: byId("language").value });
+  drafts.save(draft);
+  refresh();
 }
 
-const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-const isBuiltIn = () => !["tidy", "lark", "g4"].includes(language.value);
-
-function changed() {
-  isStale = true;
-  input.rows = Math.min(16, Math.max(2, input.value.split("\n").length + 1));
+function refresh() {
+  dismiss();
+  byId("link").hidden = true;
+  byId("reset").disabled = !drafts.isOwn(draft);
+  byId("answer-pane").ariaBusy = isStale = true;
   clearTimeout(timer);
   timer = setTimeout(ask, TYPING_PAUSE_MS);
 }
@@ -32,138 +44,131 @@ function changed() {
 async function ask() {
   if (isAsking) return;
   [isAsking, isStale] = [true, false];
-  const query = {
-    language: language.value,
-    grammar: isBuiltIn() ? "" : grammar.value,
-    input: input.value,
-    engine: byId("engine").value,
-    solver: byId("solver").value,
-    radius: Number(byId("radius").value) || null,
-  };
-  const answer = await fetch("/api/query", { method: "POST", body: JSON.stringify(query) })
+  // Half of a character is not JSON to the server. Its replacement has the same length.
+  const query = JSON.stringify({ ...draft, radius: Number(draft.radius) || null }, (_, value) => value?.toWellFormed?.() ?? value);
+  const answer = await fetch("/api/query", { method: "POST", body: query })
     .then((reply) => reply.json())
     .catch(() => ({ status: "error", message: "The server does not answer. Is gramend serve still running?" }));
   isAsking = false;
   if (isStale) return ask();
-  show({ results: [], trees: [], warnings: [], ...answer });
-}
-
-function headline({ status, message, results: answers, effort }) {
-  const list = (noun) => `${effort.exhaustive ? "All" : "Best"} ${counted(answers.length, noun)}`;
-  if (status === "error") return message;
-  if (status === "valid") return "Valid";
-  if (status === "invalid") return effort.timed_out ? "Out of time before an answer was found" : "No answer";
-  return list(status === "completed" ? "completion" : "repair") + (effort.timed_out ? " found in time" : "");
-}
-
-function describeEffort(effort) {
-  if (!effort) return "";
-  const { engine, sat, elapsed_ms: elapsed, solver_ms: solving } = effort;
-  const formula = sat
-    ? [counted(sat.variables, "variable"), counted(sat.clauses, "clause"), `${counted(sat.solves, "solve")} in ${solving.toFixed(1)} ms`]
-    : [];
-  return [`${engine}, ${elapsed.toFixed(1)} ms`, ...formula].join(" · ");
-}
-
-// Of a text with several lines, only the lines that an edit touches are shown.
-function abridged(text, isFirst, isLast) {
-  const lines = text.split("\n");
-  if (lines.length === 1) return text;
-  return (isFirst ? "" : lines[0]) + (isFirst || isLast ? "" : "\n") + (isLast ? "" : lines.at(-1));
-}
-
-function resultRow({ pieces, distance, confidence }, rank) {
-  const piece = ([change, text], at) =>
-    change === "kept"
-      ? abridged(text, at === 0, at === pieces.length - 1)
-      : element(change === "deleted" ? "del" : "ins", change, text);
-  const measure = confidence === undefined ? (distance ? counted(distance, "edit") : "") : `${(100 * confidence).toFixed(0)}%`;
-  const code = element("code", "", ...(pieces.length ? pieces.map(piece) : ["ε"]));
-  const button = element("button", "", element("span", "hint", String(rank + 1)), code, element("span", "hint", measure));
-  button.addEventListener("click", () => apply(rank));
-  return element("li", "", button);
-}
-
-function apply(rank) {
-  const answer = shown.results[rank];
-  if (!answer || isStale || isAsking) return;
-  input.focus();
-  input.select();
-  // Unlike setting the value, this can be undone.
-  if (!document.execCommand("insertText", false, answer.text)) input.value = answer.text;
-  changed();
-}
-
-function showTree(number) {
-  const { trees, tree_count: count, status } = shown;
-  treeNumber = Math.max(0, Math.min(number, trees.length - 1));
-  byId("tree-title").textContent = status === "valid" || !trees.length ? "Parse trees" : "Parse trees of the first answer";
-  byId("tree-number").textContent = trees.length ? `${treeNumber + 1} of ${count ?? trees.length}` : "";
-  byId("previous").disabled = treeNumber === 0;
-  byId("next").disabled = treeNumber + 1 >= trees.length;
-  const picture = trees.length && new DOMParser().parseFromString(trees[treeNumber], "image/svg+xml").documentElement;
-  const canvas = byId("tree");
-  canvas.replaceChildren(picture || element("p", "hint", "Trees are drawn for inputs of up to 150 tokens that parse."));
-  canvas.scrollLeft = (canvas.scrollWidth - canvas.clientWidth) / 2;
-}
-
-// Row i, column j is the span from token i to token j: the upper triangle of the CYK matrix.
-function chartTable({ tokens, cells }) {
-  const row = (spans, start) => {
-    const cell = (found, at) => {
-      const made = element("td", `cost-${found ? found.cost : "far"}`, found ? found.symbols.at(-1) : "");
-      made.title = `${tokens.slice(start, start + at + 1).join(" ")}\n${found ? found.symbols.join(", ") : "no phrase is near"}`;
-      return made;
-    };
-    return element("tr", "", ...tokens.slice(0, start).map(() => element("td", "")), ...spans.map(cell));
-  };
-  return element("table", "", element("tr", "", ...tokens.map((token) => element("th", "", token))), ...cells.map(row));
+  show({ ...NOTHING, ...answer, page: draft.page, input: input.text });
 }
 
 function show(answer) {
-  shown = answer;
-  byId("status").className = answer.status;
-  byId("status").textContent = headline(answer);
-  byId("effort").textContent = describeEffort(answer.effort);
-  byId("warnings").replaceChildren(...answer.warnings.map((warning) => element("li", "", warning)));
-  results.replaceChildren(...answer.results.map(resultRow));
-  showTree(0);
-  const chart = answer.chart ? chartTable(answer.chart) : element("p", "hint", "The chart is drawn for inputs of up to 40 tokens.");
-  byId("chart").replaceChildren(chart);
+  const inUnits = unitsOf(answer.input);
+  const fixInUnits = (fix) => ({ ...fix, edits: fix.edits.map(inUnits) });
+  const diagnostics = answer.diagnostics.map((error) => ({ ...inUnits(error), fixes: error.fixes.map(fixInUnits) }));
+  shown = { ...answer, diagnostics };
+  input.underline([...diagnostics, ...answer.underlines.map(inUnits)]);
+  showAnswers(shown, { apply, choose, goTo });
+  showPictures(shown);
+  byId("answer-pane").ariaBusy = false;
 }
 
-function load(example) {
-  [language.value, grammar.value, input.value] = [example.language, example.grammar, example.input];
-  byId("example").selectedIndex = examples.indexOf(example);
-  adaptToLanguage();
+function goTo(range, line) {
+  input.select(range);
+  input.showLine(line);
 }
 
-function adaptToLanguage() {
-  grammar.readOnly = byId("hint").hidden = byId("radius").disabled = isBuiltIn();
-  changed();
+function replaceInput(text) {
+  input.replace(text);
+  // A tap on a button should not bring up a phone's keyboard.
+  if (matchMedia("(pointer: coarse)").matches) byId("input").blur();
+}
+
+function replaceAndOfferUndo(text, message) {
+  const before = input.text;
+  replaceInput(text);
+  notify(message, { label: "Undo", action: () => replaceInput(before) });
+}
+
+function apply(text) {
+  if (!isStale && !isAsking) replaceAndOfferUndo(text, "Applied.");
+}
+
+// A reading of a formula has no text to apply, so it is drawn.
+function choose(rank) {
+  const result = shown.results[rank];
+  if (result?.text !== undefined) apply(result.text);
+  else if (result) showTree(rank);
+}
+
+function openPage(page) {
+  for (const part of document.querySelectorAll("[data-on]")) part.hidden = !part.dataset.on.split(" ").includes(page);
+  for (const tab of document.querySelectorAll("nav a")) tab.ariaCurrent = tab.dataset.page === page ? "page" : null;
+  document.body.className = page;
+  byId("grammar-pane").open = byId("chart-pane").open = page === "grammars";
+}
+
+function open(chosen) {
+  if (chosen.page !== draft?.page) openPage(chosen.page);
+  draft = chosen;
+  drafts.markAsLast(draft);
+  // A link's text leaves the address, or a reload would bring it back over later edits.
+  history.replaceState({ id: draft.id }, "", `#page=${draft.page}`);
+  byId("example").replaceChildren(...drafts.on(draft.page).map(({ name, id }) => new Option(name, id, false, id === draft.id)));
+  byId("reset").textContent = drafts.exampleOf(draft) ? "Reset" : "Discard";
+  for (const id of [...SETTINGS, "language"]) byId(id).value = draft[id];
+  input.load(draft.input);
+  if (draft.page === "grammars") grammar.load(draft.grammar);
+  else grammar.load(examples.find(({ language }) => language === draft.language).grammar, { readOnly: true });
+  refresh();
+}
+
+const draftOf = (page, id) => drafts.on(page).find((other) => other.id === id) ?? drafts.lastOn(page);
+
+function openAddress() {
+  const { page, linked, complaint } = readAddress(examples);
+  open(linked ? drafts.adopt(linked) : draftOf(page, history.state?.id));
+  if (complaint) notify(complaint);
+  else if (linked && draft.linkNumber) notify(`Opened as “${draft.name}”. Your other texts are in the menu.`);
+}
+
+function openFromMenu() {
+  const left = draft;
+  open(draftOf(draft.page, byId("example").value));
+  if (left.input === drafts.exampleOf(left)?.input || left.input === draft.input) return;
+  const bring = () => replaceAndOfferUndo(left.input, "Copied here.");
+  notify(`Your text is kept under “${left.name}”.`, { label: "Use it here", action: bring });
+}
+
+function reset() {
+  const discarded = draft;
+  drafts.discard(discarded);
+  open(draftOf(discarded.page, discarded.id));
+  const restore = () => {
+    drafts.save(discarded);
+    open(discarded);
+  };
+  notify(drafts.exampleOf(discarded) ? "The example is back." : "Discarded.", { label: "Undo", action: restore });
+}
+
+async function share() {
+  const field = Object.assign(byId("link"), { value: linkTo(draft), hidden: false });
+  field.select();
+  try {
+    await navigator.clipboard.writeText(field.value);
+    notify("The link is copied.");
+  } catch {
+    notify("The link is selected, for you to copy.");
+  }
 }
 
 document.addEventListener("keydown", (event) => {
-  const digit = /^Digit([1-9])$/.exec(event.code);
-  const step = { ArrowDown: 1, ArrowUp: -1, ArrowRight: 1, ArrowLeft: -1 }[event.key];
-  const buttons = [...results.querySelectorAll("button")];
-  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) apply(0);
-  else if (digit && event.altKey && !event.ctrlKey && shown.results[digit[1] - 1]) apply(digit[1] - 1);
-  else if (step && buttons.includes(event.target)) buttons[buttons.indexOf(event.target) + step]?.focus();
-  else if (step && event.target === byId("tree") && shown.trees.length > 1) showTree(treeNumber + step);
+  const digit = /^Digit([1-9])$/.exec(event.code)?.[1];
+  // On a Mac, Option with a digit types a character such as `#` or `[`.
+  const isTyping = navigator.platform.startsWith("Mac") && event.target.matches("textarea, input");
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) choose(0);
+  else if (digit && event.altKey && !event.ctrlKey && !isTyping && shown.results[digit - 1]) choose(digit - 1);
   else return;
   event.preventDefault();
 });
-for (const id of ["grammar", "input", "engine", "solver", "radius"]) byId(id).addEventListener("input", changed);
-byId("previous").addEventListener("click", () => showTree(treeNumber - 1));
-byId("next").addEventListener("click", () => showTree(treeNumber + 1));
-byId("example").addEventListener("change", (event) => load(examples[event.target.selectedIndex]));
-language.addEventListener("change", () => {
-  // Between the two notations the user's own text stays; a built-in language brings its grammar.
-  if (isBuiltIn() || grammar.readOnly) load(examples.find((example) => example.language === language.value));
-  else adaptToLanguage();
-});
-
-examples = await (await fetch("/api/examples")).json();
-byId("example").append(...examples.map((example) => element("option", "", example.name)));
-load(examples[1]);
+for (const id of [...SETTINGS, "language"]) byId(id).addEventListener(byId(id).options ? "change" : "input", changed);
+for (const tab of document.querySelectorAll("nav a")) tab.hidden = !examples.some(({ page }) => page === tab.dataset.page);
+byId("example").addEventListener("change", openFromMenu);
+byId("repair-all").addEventListener("click", () => choose(0));
+byId("reset").addEventListener("click", reset);
+byId("share").addEventListener("click", share);
+addEventListener("hashchange", openAddress);
+drafts.watch((id) => id === draft.id && open(draftOf(draft.page, id)));
+openAddress();
