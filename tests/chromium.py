@@ -16,6 +16,7 @@ def start():
     options.binary_location = shutil.which("chromium")
     for flag in QUIET.split() + ["disable-sync", "window-size=1400,1000"] + ["no-sandbox"] * (os.geteuid() == 0):
         options.add_argument(f"--{flag}")
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
     return webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
 
 

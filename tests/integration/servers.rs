@@ -168,6 +168,13 @@ fn the_playground_serves_only_its_own_page_and_small_requests() {
 }
 
 #[test]
+fn the_playground_places_errors_in_bytes() {
+    let answer = Playground::start().query(&json!({"language": "python", "input": "x = '😀'\r\nif x\r\n\ty = 1\r\n"}));
+    let edit = json!({"start": 16, "end": 16, "text": ":"});
+    assert_eq!(answer["diagnostics"][0]["fixes"][0]["edits"], json!([edit]), "{answer}");
+}
+
+#[test]
 fn every_example_of_the_playground_has_an_answer() {
     let playground = Playground::start();
     let examples: Vec<Value> =
