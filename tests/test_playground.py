@@ -117,6 +117,20 @@ def test_a_click_applies_a_repair_and_it_can_be_undone(page):
     assert value(page) == broken
 
 
+def test_a_repair_of_a_long_file_is_one_step_and_keeps_what_lies_between(page, home):
+    between = "    y = '<b>&amp;\u00a0\t</b>'\n" * 1000
+    broken = f"if x\n{between}if y\n    pass\n"
+    follow(page, f"{home}#{urlencode({'input': broken})}")
+    page.execute_script("window.steps = 0; addEventListener('input', () => steps++)")
+    find(page, "#repair-all").click()
+    assert value(page) == f"if x:\n{between}if y:\n    pass\n" and page.execute_script("return steps") == 1
+    press(page, Keys.CONTROL, "z")
+    assert value(page) == broken
+    answered(page)
+    shows(page, ".place", "line 1002").click()
+    assert find(page, ".editor").get_property("scrollTop") > 20_000
+
+
 def test_a_key_applies_a_repair_but_never_a_stale_one(page):
     paste(page, "print(len(x)")
     press(page, Keys.CONTROL, Keys.ENTER)

@@ -77,7 +77,7 @@ pub(super) fn all() -> Vec<Example> {
     examples.push(of_builtin("C", "c", include_str!("../../../encodings/c/examples/broken.c")));
     examples.push(of_builtin("SQL", "sql", include_str!("../../../encodings/sql/examples/broken.sql")));
     let scheme = include_str!("../../../encodings/grammars/Scheme.g4");
-    examples.push(of_grammar("Scheme in ANTLR's syntax", "g4", scheme, "(define (square x) (* x x)"));
+    examples.push(of_grammar("Scheme in ANTLR's syntax", "g4", scheme, "(define (square x) (* x x))"));
     examples.extend(holes_and_formulas());
     examples
 }

@@ -11,7 +11,9 @@ const NOUNS = { repaired: "repair", completed: "completion", read: "reading" };
 
 const percent = (share) => (share < 0.005 ? "<1%" : `${(100 * share).toFixed(0)}%`);
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
-const withCode = (message) => message.split(/`(.+?)`/s).map((part, at) => (at % 2 ? element("code", "", part) : part));
+const codePoint = (character) => `U+${character.codePointAt(0).toString(16).toUpperCase().padStart(4, "0")}`;
+const visible = (text) => text.replace(/(?![\t\n ])[\p{Cc}\p{Cf}\p{Z}]/gu, codePoint);
+const withCode = (message) => message.split(/`(.+?)`/s).map((part, at) => (at % 2 ? element("code", "", visible(part)) : part));
 
 function describeResults({ status, results, effort }) {
   const all = results.length === 1 ? `The only ${NOUNS[status]}` : `All ${counted(results.length, NOUNS[status])}`;
@@ -51,7 +53,7 @@ function drawPieces(pieces) {
   const draw = ([change, text], at) =>
     change === "kept"
       ? abridged(text, at === 0, at === pieces.length - 1)
-      : element(change === "deleted" ? "del" : "ins", change, text.replaceAll("\n", "↵\n"));
+      : element(change === "deleted" ? "del" : "ins", change, visible(text).replaceAll("\n", "↵\n"));
   return pieces.length ? pieces.map(draw) : ["ε"];
 }
 
@@ -68,11 +70,11 @@ function errorRow(error, input, { apply, goTo }) {
   const fixButton = ({ title, confidence, edits }) =>
     button("fix", () => apply(edited(input, edits)), ...withCode(capitalised(title)), " ", element("span", "hint", percent(confidence)));
   const fixes = error.fixes.filter(({ confidence }, rank) => rank === 0 || confidence >= LEAST_CONFIDENCE);
-  const place = button("place", () => goTo(error, line), element("span", "hint", `line ${line}`), element("span", "", ...withCode(error.message)));
+  const place = button("place", () => goTo(error), element("span", "hint", `line ${line}`), element("span", "", ...withCode(error.message)));
   return element("li", "", place, element("span", "fixes", ...fixes.map(fixButton)));
 }
 
-// `actions` are `apply(text)`, `choose(rank)` and `goTo(range, line)`.
+// `actions` are `apply(text)`, `choose(rank)` and `goTo(range)`.
 export function showAnswers(answer, actions) {
   const { status, input, results, diagnostics, warnings, error_count: errors } = answer;
   byId("status").className = errors ? "invalid" : status;

@@ -60,14 +60,9 @@ function show(answer) {
   const diagnostics = answer.diagnostics.map((error) => ({ ...inUnits(error), fixes: error.fixes.map(fixInUnits) }));
   shown = { ...answer, diagnostics };
   input.underline([...diagnostics, ...answer.underlines.map(inUnits)]);
-  showAnswers(shown, { apply, choose, goTo });
+  showAnswers(shown, { apply, choose, goTo: (range) => input.goTo(range) });
   showPictures(shown);
   byId("answer-pane").ariaBusy = false;
-}
-
-function goTo(range, line) {
-  input.select(range);
-  input.showLine(line);
 }
 
 function replaceInput(text) {

@@ -4,9 +4,10 @@
 // So the browser places them, whatever the widths of tabs and characters are.
 
 import { element } from "./dom.js";
-import { difference, edited, sharedEnds } from "./text.js";
+import { difference, edited, lineNumber, lineStart, sharedEnds } from "./text.js";
 
 const SPACES = "    ";
+const NO_WIDTH = /^\p{Cf}*$/u;
 const ONE_INDENT = /^(\t| {1,4})/gm;
 
 // The parts of each line: plain text and underlined text by turns. `marks` are in order.
@@ -29,8 +30,15 @@ function cutLines(text, marks) {
 }
 
 function drawLine(parts) {
-  const draw = (text, at) => (at % 2 ? element("mark", text ? "" : "gap", text) : text);
+  const draw = (text, at) => (at % 2 ? element("mark", NO_WIDTH.test(text) ? "gap" : "", text) : text);
   return element("div", parts.length > 1 ? "faulty" : "", ...parts.map(draw));
+}
+
+// Chromium types plain text line by line, which takes many seconds for a long file, and escaped HTML all at once.
+// Browsers that take no HTML in a text area say so.
+function typeIn(text) {
+  if (text.includes("\n") && document.execCommand("insertHTML", false, element("div", "", text).innerHTML)) return;
+  document.execCommand(text ? "insertText" : "delete", false, text);
 }
 
 export class Editor {
@@ -71,7 +79,8 @@ export class Editor {
     if (text === this.text) return;
     const edit = difference(this.text, text);
     this.select(edit);
-    if (document.execCommand(edit.text ? "insertText" : "delete", false, edit.text)) return;
+    typeIn(edit.text);
+    if (this.text === text) return;
     this.#area.value = text;
     this.#area.dispatchEvent(new Event("input"));
   }
@@ -82,8 +91,13 @@ export class Editor {
     this.#area.setSelectionRange(start, end);
   }
 
-  showLine(number) {
-    this.#copy.children[number - 1]?.scrollIntoView({ block: "nearest" });
+  // Selects an underlined range and scrolls to it, which may be far into a wrapped line.
+  goTo(range) {
+    this.select(range);
+    const line = this.#copy.children[lineNumber(this.text, range.start) - 1];
+    let end = lineStart(this.text, range.start);
+    const reaches = (part) => (end += part.textContent.length) >= range.start && part.nodeName === "MARK";
+    ([...line.childNodes].find(reaches) ?? line).scrollIntoView({ block: "nearest" });
   }
 
   underline(marks) {
@@ -133,7 +147,7 @@ export class Editor {
       return;
     }
     // A selection that ends at the start of a line leaves that line out.
-    const first = text.slice(0, start).lastIndexOf("\n") + 1;
+    const first = lineStart(text, start);
     const last = `${text}\n`.indexOf("\n", Math.max(start, end - 1));
     const lines = text.slice(first, last);
     const moved = isOutward ? lines.replace(ONE_INDENT, "") : lines.replace(/^(?=.)/gm, unit);

@@ -35,4 +35,5 @@ export function difference(before, after) {
   return { start: head, end: before.length - tail, text: after.slice(head, after.length - tail) };
 }
 
+export const lineStart = (text, at) => text.slice(0, at).lastIndexOf("\n") + 1;
 export const lineNumber = (text, at) => text.slice(0, at).split("\n").length;
