@@ -104,7 +104,9 @@ fn is_enclosed(scan: &Scan, range: &Range<usize>) -> bool {
 
 /// The lines that open or close a merge conflict.
 fn conflict_marks(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let marks = CONFLICT_MARKS.into_iter().flat_map(|mark| text.match_indices(mark));
+    // `contains` is many times as fast as `match_indices`, and most texts have none.
+    let present = CONFLICT_MARKS.into_iter().filter(|&mark| text.contains(mark));
+    let marks = present.flat_map(|mark| text.match_indices(mark));
     let is_whole = |&(at, mark): &(usize, &str)| {
         let starts_line = at == 0 || text[..at].ends_with(['\n', '\r']);
         starts_line && text[at + mark.len()..].chars().next().is_none_or(char::is_whitespace)
@@ -116,7 +118,8 @@ fn template_tag(language: &Language, text: &str, scan: &Scan) -> Option<Range<us
     let mut tags = Vec::new();
     for [opener, closer] in TEMPLATE_TAGS {
         // A language may have such brackets of its own.
-        if language.grammar().terminal(opener).is_some()
+        if !text.contains(opener)
+            || language.grammar().terminal(opener).is_some()
             || (opener == "{{" && !language.manifest.is_data && language.manifest.layout.is_none())
         {
             continue;

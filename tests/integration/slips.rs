@@ -158,6 +158,23 @@ fn json_keeps_all_its_text_whatever_its_quoting() {
 }
 
 #[test]
+fn json_members_get_the_braces_or_the_value_that_they_lack() {
+    let cases = [
+        (r#""a": 1, "b": [2],"#, r#"{"a": 1, "b": [2]}"#, true),
+        ("\n  \"a\": 'b'\n}\n", "{\n  \"a\": \"b\"\n}\n", true),
+        (r#"{"a": , "b": }"#, r#"{"a": null, "b": null}"#, false),
+        // The brackets show that these lost a brace, and not a value.
+        (r#"{"a": }, "b": 1}"#, r#"{"a": {}, "b": 1}"#, true),
+        (r#"[{"a": }}, 2]"#, r#"[{"a": {}}, 2]"#, true),
+    ];
+    for (broken, meant, invents_nothing) in cases {
+        let best = fix(Language::builtin("json").unwrap(), broken).results.remove(0);
+        assert_eq!(best.text, meant);
+        assert_eq!(best.edits.iter().all(|edit| !edit.placeholder), invents_nothing, "{broken}");
+    }
+}
+
+#[test]
 fn two_names_that_occur_nowhere_else_are_joined_and_not_dropped() {
     let python = Language::builtin("python").unwrap();
     let best = |text: &str| python.fix(text, &Options::default()).unwrap().results.remove(0);

@@ -60,12 +60,17 @@ pub(super) fn rounded(confidence: f64) -> f64 {
 
 /// The chance that a lexer's sure fixes are all right. A habit is as sure the hundredth time as the first.
 pub(super) fn certainty(model: Option<&RepairModel>, edits: &[Edit]) -> f64 {
-    let all = edits.iter().filter_map(|edit| edit.mistake).dedup_by(|a, b| std::ptr::eq(*a, *b));
+    let mut distinct: Vec<&Mistake> = Vec::new();
+    for mistake in edits.iter().filter_map(|edit| edit.mistake) {
+        if distinct.iter().all(|known| known.name != mistake.name) {
+            distinct.push(mistake);
+        }
+    }
     let chance = |mistake: &Mistake| {
         let measured = model.and_then(|model| model.certainties.get(mistake.name).copied());
         f64::from(measured.unwrap_or(mistake.chance()))
     };
-    all.unique_by(|mistake| mistake.name).map(chance).product()
+    distinct.into_iter().map(chance).product()
 }
 
 /// One diagnostic for each cause that the sure fixes and each site's best choice mend.

@@ -6,6 +6,7 @@
 //! the document; other brackets that do not match are left to the search.
 
 mod lookahead;
+mod members;
 mod near_miss;
 mod scanner;
 mod shape;
@@ -61,7 +62,8 @@ impl Lexer for JsonLexer {
         unmended::scan(self, text)
     }
     fn scan(&self, text: &str, ending: Ending) -> Scan {
-        let mut scan = scanner::Scanner::run(self, text, ending);
+        let members = (ending == Ending::Closed).then(|| members::scan(self, text)).flatten();
+        let mut scan = members.unwrap_or_else(|| scanner::Scanner::run(self, text, ending));
         if ending == Ending::Closed
             && let Some(slip) = near_miss::one_slip(text, &scan.flaws)
         {

@@ -29,16 +29,25 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub(super) fn run(lexer: &'a JsonLexer, whole: &'a str, ending: Ending) -> Scan {
-        let mut scan = Scan { tokens: Vec::with_capacity(whole.len() / 6 + 8), ..Scan::default() };
-        let document = wrapping::document(whole, &mut scan.flaws);
-        if let Some(edits) = wrapping::unquoting(whole, document.clone()) {
-            scan.flaws.extend(edits);
-            put_in_order(&mut scan.flaws);
-            scan.tokens.push(Token::new(FOREIGN, document));
-            return scan;
+        let mut scanner = Self::read(lexer, whole, ending);
+        if ending == Ending::Closed {
+            scanner.finish();
         }
+        put_in_order(&mut scanner.scan.flaws);
+        scanner.scan
+    }
+
+    /// Reads to the end, and leaves what is then open.
+    pub(super) fn read(lexer: &'a JsonLexer, whole: &'a str, ending: Ending) -> Self {
+        let mut scan = Scan { tokens: Vec::with_capacity(whole.len() / 4 + 16), ..Scan::default() };
+        let document = wrapping::document(whole, &mut scan.flaws);
         let text = &whole[..document.end];
         let mut scanner = Self { lexer, text, ending, at: document.start, scan, structure: Structure::default() };
+        if let Some(edits) = wrapping::unquoting(whole, document.clone()) {
+            scanner.scan.flaws.extend(edits);
+            scanner.at = document.end;
+            scanner.push(FOREIGN, document.start);
+        }
         while let Some(&first) = text.as_bytes().get(scanner.at) {
             match first {
                 b' ' | b'\t' | b'\n' | b'\r' => scanner.at += 1,
@@ -51,23 +60,22 @@ impl<'a> Scanner<'a> {
                 _ => scanner.other(),
             }
         }
-        if ending == Ending::Closed {
-            scanner.finish();
-        }
-        put_in_order(&mut scanner.scan.flaws);
-        scanner.scan
+        scanner
     }
 
+    /// Adds a token that is no mark.
     pub(super) fn push(&mut self, kind: Symbol, start: usize) {
         let token = Token::new(kind, start..self.at);
-        self.place(token);
+        self.place(token, 0);
         self.scan.tokens.push(token);
     }
 
     fn mark(&mut self, mark: u8) {
         self.at += 1;
         let index = PUNCTUATION.bytes().position(|other| other == mark).unwrap_or(0);
-        self.push(self.lexer.punctuation[index], self.at - 1);
+        let token = Token::new(self.lexer.punctuation[index], self.at - 1..self.at);
+        self.place(token, mark);
+        self.scan.tokens.push(token);
     }
 
     /// Reads the next byte as another mark.

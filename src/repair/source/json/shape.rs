@@ -90,7 +90,6 @@ impl Sorts {
     }
 }
 
-#[derive(Default)]
 struct Container<'t> {
     is_object: bool,
     /// Its opening token.
@@ -105,6 +104,13 @@ struct Container<'t> {
 }
 
 impl<'t> Container<'t> {
+    fn into_spare(self) -> [Sorts; 2] {
+        [self.values, self.keys].map(|Sorts(mut counts)| {
+            counts.clear();
+            Sorts(counts)
+        })
+    }
+
     fn cost_of_key(&mut self, key: Item<'t>, depth: usize, seen: &mut FxHashSet<(u8, u32, u32)>) -> f32 {
         let mut cost = self.keys.cost_of_next(key.key_sort(), KEY_VARIETY) + NESTED_MEMBER * f32::from(depth > 1);
         let is_in_order = self.last_key.replace(key).map(|last| last.spelling < key.spelling);
@@ -125,10 +131,19 @@ impl<'t> Container<'t> {
     }
 }
 
+/// The memory that one try leaves to the next.
+#[derive(Default)]
+struct Scratch<'t> {
+    open: Vec<Container<'t>>,
+    spare: Vec<Sorts>,
+    seen: FxHashSet<(u8, u32, u32)>,
+}
+
 /// The cost of a document's tree; `None` if it does not parse.
-fn cost<'t>(items: impl Iterator<Item = Item<'t>>) -> Option<f32> {
-    let mut open: Vec<Container<'t>> = Vec::new();
-    let mut seen = FxHashSet::default();
+fn cost<'t>(items: impl Iterator<Item = Item<'t>>, scratch: &mut Scratch<'t>) -> Option<f32> {
+    let Scratch { open, spare, seen } = scratch;
+    spare.extend(open.drain(..).flat_map(Container::into_spare));
+    seen.clear();
     let mut total = 0.0;
     let mut last = b':';
     for (at, item) in (0..).zip(items) {
@@ -141,11 +156,11 @@ fn cost<'t>(items: impl Iterator<Item = Item<'t>>) -> Option<f32> {
             (b':', _) if last == b'k' => b':',
             (b',', Some(_)) if follows_value => b',',
             (b'}' | b']', Some(_)) if in_object == (item.mark == b'}') && (follows_value || b"{[".contains(&last)) => {
-                open.pop();
+                spare.extend(open.pop().into_iter().flat_map(Container::into_spare));
                 item.mark
             }
             (b'"', Some(top)) if wants_key => {
-                total += top.cost_of_key(item, depth, &mut seen);
+                total += top.cost_of_key(item, depth, seen);
                 b'k'
             }
             _ if b":,}]".contains(&item.mark) || wants_key || follows_value || last == b'k' => return None,
@@ -160,7 +175,9 @@ fn cost<'t>(items: impl Iterator<Item = Item<'t>>) -> Option<f32> {
                         opened: at,
                         name,
                         ordered: Some(0.0),
-                        ..Container::default()
+                        values: spare.pop().unwrap_or_default(),
+                        keys: spare.pop().unwrap_or_default(),
+                        last_key: None,
                     });
                 }
                 mark
@@ -168,6 +185,24 @@ fn cost<'t>(items: impl Iterator<Item = Item<'t>>) -> Option<f32> {
         };
     }
     open.is_empty().then_some(total)
+}
+
+/// A quick test that most places fail: whether the brackets pair up, with the last mark closing the first.
+fn brackets_match<'m>(marks: impl Iterator<Item = &'m u8>) -> bool {
+    // One bit for each open bracket, set for a brace. Deeper ones than it holds are left to `cost`.
+    let mut open = 0u128;
+    let mut depth = 0;
+    for (at, &mark) in marks.enumerate() {
+        match mark {
+            _ if depth == 0 && at > 0 => return false,
+            _ if depth == u128::BITS => return true,
+            b'{' | b'[' => (open, depth) = (open << 1 | u128::from(mark == b'{'), depth + 1),
+            b'}' | b']' if depth == 0 || (open & 1 == 1) != (mark == b'}') => return false,
+            b'}' | b']' => (open, depth) = (open >> 1, depth - 1),
+            _ => {}
+        }
+    }
+    depth == 0
 }
 
 /// Whether the item after the mark at `at` is on the same line as what comes before, or on one that is indented less.
@@ -193,16 +228,24 @@ pub(super) fn one_closer(text: &str, tokens: &[Token]) -> Option<Edit> {
         true => mark_at(at).is_none_or(|mark| b",}]".contains(&mark) && !is_closer(at)),
         false => is_closer(at) && is_closer(at - 1),
     };
-    let places: Vec<usize> = (1..=tokens.len()).filter(is_place).collect();
+    let mut places: Vec<usize> = (1..=tokens.len()).filter(is_place).collect();
     if places.len() * tokens.len() > WORK_LIMIT {
         return None;
     }
+    let marks: Vec<u8> = (0..tokens.len()).filter_map(mark_at).collect();
+    let pairs_up = |at: usize, closer: &str| match is_missing {
+        true => brackets_match(marks[..at].iter().chain(closer.as_bytes()).chain(&marks[at..])),
+        false => brackets_match(marks[..at].iter().chain(&marks[at + 1..])),
+    };
+    places.retain(|&at| closers.iter().any(|closer| pairs_up(at, closer)));
+    let mut scratch = Scratch::default();
+    scratch.seen.reserve(tokens.len());
     let items: Vec<Item<'_>> = tokens.iter().map(|token| Item::new(&text[token.range()])).collect();
     let has_lines = text.trim().contains('\n');
     let tried = |(at, closer): (usize, &&'static str)| {
         let added = (0..closer.len()).filter(|_| is_missing).map(|at| Item::new(&closer[at..=at]));
         let after = &items[at + usize::from(!is_missing)..];
-        let own = cost(items[..at].iter().copied().chain(added).chain(after.iter().copied()))?;
+        let own = cost(items[..at].iter().copied().chain(added).chain(after.iter().copied()), &mut scratch)?;
         let bonus = match tokens.get(at) {
             None => END_BONUS[usize::from(closer != &"}")],
             Some(twin) if !is_missing && has_lines && twin.start() == tokens[at - 1].end() => TOUCHING_BONUS,

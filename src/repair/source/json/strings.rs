@@ -82,7 +82,7 @@ impl Scanner<'_> {
             }
         }
         let is_plain = match bytes[at..] {
-            [b':', ..] => self.structure.expects_key(),
+            [b':', ..] | [b' ', b':', b' ', ..] => self.structure.expects_key(),
             [b'}' | b']' | b'\n' | b'\r', ..] | [b',', b'\n' | b'\r' | b'"', ..] | [b',', b' ', b'"', ..] => {
                 !self.structure.expects_key()
             }

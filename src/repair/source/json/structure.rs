@@ -1,6 +1,7 @@
 //! The commas and closing brackets whose place in a JSON text is beyond doubt.
 
 use super::scanner::Scanner;
+use super::unmended::string_length;
 use crate::base::edit::{Edit, Effect, Mistake};
 use crate::base::lines::{indentation, line_ending};
 use crate::repair::source::lexer::{FOREIGN, Token};
@@ -16,6 +17,7 @@ static LINES: Mistake =
     Mistake::new("lines", 85, "one document a line is JSON Lines; name the file .jsonl, or give --lang jsonl")
         .spanning_lines()
         .with_effect(Effect::Converts);
+static NO_VALUE: Mistake = Mistake::new("no-value", 85, "this key has no value");
 static UNCLOSED_ARRAY: Mistake = Mistake::new("unclosed-array", 92, "missing `]`");
 static UNCLOSED_OBJECT: Mistake = Mistake::new("unclosed-object", 92, "missing `}`");
 static OUTDENTED: Mistake = Mistake::new("outdented", 90, "the indentation shows that a bracket should close here");
@@ -41,6 +43,8 @@ pub(super) struct Structure {
     /// The end of each document that another follows without a comma.
     joints: Vec<usize>,
     documents: usize,
+    /// The end of each colon that no value follows. That may as well be a lost bracket, until the whole text is sound.
+    bare_colons: Vec<usize>,
     /// Something was met that only the search can mend, so the brackets may mean anything.
     is_lost: bool,
 }
@@ -83,16 +87,30 @@ impl Structure {
         self.documents > 0 && !self.is_nested() && self.expecting == Expecting::Separator
     }
 
+    /// Whether the last member of an object is complete.
+    pub(super) fn is_between_members(&self) -> bool {
+        self.follows_item() || self.expects_key()
+    }
+
+    /// Whether the text so far is one document whose brackets need no mending.
+    pub(super) fn is_one_sound_document(&self, flaws: &[Edit]) -> bool {
+        let has_further_document = self.documents + usize::from(self.is_nested()) > 1;
+        !self.is_lost && !has_further_document && self.bare_colons.is_empty() && !flaws.iter().any(is_supplied)
+    }
+
+    /// The fix of a comma that ends the text.
+    pub(super) fn last_comma(&self) -> Option<Edit> {
+        self.comma.map(|comma| EXTRA_COMMA.replace(comma.range(), ""))
+    }
+
     fn after_comma(&self) -> Expecting {
         if self.is_nested() && !self.in_array() { Expecting::Key } else { Expecting::Value }
     }
 }
 
 impl Scanner<'_> {
-    /// Takes `token` into account, before it joins the list.
-    pub(super) fn place(&mut self, token: Token) {
-        let index = self.lexer.punctuation.iter().position(|&kind| kind == token.kind);
-        let mark = index.map_or(0, |index| super::PUNCTUATION.as_bytes()[index]);
+    /// Takes `token` into account, before it joins the list. `mark` is its byte if it is punctuation, and otherwise 0.
+    pub(super) fn place(&mut self, token: Token, mark: u8) {
         self.close_line(token, mark);
         if matches!(mark, 0 | b'{' | b'[') && token.kind != FOREIGN && self.structure.expecting == Expecting::Separator
         {
@@ -101,6 +119,7 @@ impl Scanner<'_> {
         if matches!(mark, b',' | b'}') && self.structure.expecting == Expecting::Colon {
             self.split_member();
         }
+        self.pass_bare_colon(token, mark);
         self.supply_closer(token, mark);
         let structure = &mut self.structure;
         let flaws = &mut self.scan.flaws;
@@ -199,6 +218,22 @@ impl Scanner<'_> {
         }
     }
 
+    /// A member ends at its colon, and then its object does or the next member begins.
+    fn pass_bare_colon(&mut self, token: Token, mark: u8) {
+        let is_colon = |last: &&Token| &self.text[last.range()] == ":";
+        let may_end_member =
+            matches!(mark, b',' | b'}') && self.structure.expects_value() && !self.structure.in_array();
+        let Some(colon) = self.scan.tokens.last().filter(|_| may_end_member).filter(is_colon) else { return };
+        let is_before_key = || {
+            let (start, _) = self.next_visible(token.end()).filter(|&(_, first)| first == b'"')?;
+            self.next_visible(start + string_length(&self.text[start..])).filter(|&(_, next)| next == b':')
+        };
+        if mark == b'}' || is_before_key().is_some() {
+            self.structure.bare_colons.push(colon.end());
+            self.structure.expecting = Expecting::Separator;
+        }
+    }
+
     /// After a comma, a key among the plain values of an array, or an object among the members of an array's object,
     /// belongs one level up. In an indented document the indentation knows better.
     fn supply_closer(&mut self, token: Token, mark: u8) {
@@ -227,13 +262,16 @@ impl Scanner<'_> {
         let flaws = &mut self.scan.flaws;
         let (Some(first), Some(last)) = (self.scan.tokens.first(), self.scan.tokens.last()) else { return };
         let is_unsound = structure.is_lost || structure.is_nested();
+        if !structure.bare_colons.is_empty() && (structure.is_lost || structure.documents > 1) {
+            return;
+        }
+        flaws.extend(structure.bare_colons.iter().map(|&colon| null_after(self.text, colon)));
         if let Some(closers) = is_unsound.then(|| close_by_indentation(self.text, &self.scan.tokens)).flatten() {
             // A bracket goes before a comma that is supplied at the same place.
-            flaws.retain(|flaw| flaw.mistake != Some(&UNCLOSED_ARRAY) && flaw.mistake != Some(&UNCLOSED_OBJECT));
+            flaws.retain(|flaw| !is_supplied(flaw));
             flaws.splice(..0, closers);
             return;
         }
-        let is_supplied = |flaw: &Edit| flaw.mistake == Some(&UNCLOSED_ARRAY) || flaw.mistake == Some(&UNCLOSED_OBJECT);
         let is_inside = |flaw: &&Edit| first.start() <= flaw.start && flaw.start <= last.end();
         let has_bracket_fault = is_unsound || structure.documents > 1 || flaws.iter().any(is_supplied);
         let ends_in_bracket = self.text[..last.end()].ends_with(['}', ']']);
@@ -249,7 +287,7 @@ impl Scanner<'_> {
         if structure.is_lost {
             return;
         }
-        flaws.extend(structure.comma.map(|comma| EXTRA_COMMA.replace(comma.range(), "")));
+        flaws.extend(structure.last_comma());
         let value = match structure.expecting {
             Expecting::Colon => ": null",
             Expecting::Value if structure.is_nested() && !structure.in_array() => " null",
@@ -273,6 +311,17 @@ impl Scanner<'_> {
             flaws.extend([mistake.insert(first.start(), "["), mistake.insert(last.end(), "]")]);
         }
     }
+}
+
+/// Whether a flaw is a closing bracket that was supplied on the way.
+fn is_supplied(flaw: &Edit) -> bool {
+    flaw.mistake == Some(&UNCLOSED_ARRAY) || flaw.mistake == Some(&UNCLOSED_OBJECT)
+}
+
+/// A placeholder after the colon that ends at `colon`, and after its space.
+fn null_after(text: &str, colon: usize) -> Edit {
+    let at = colon + usize::from(text[colon..].starts_with(' '));
+    Edit { placeholder: true, ..NO_VALUE.insert(at, "null") }
 }
 
 /// In an indented document, closes each bracket before the first line that is no deeper than its own. `None` if

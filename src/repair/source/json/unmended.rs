@@ -6,7 +6,7 @@ use crate::base::lines::line_end;
 use crate::repair::source::lexer::{FOREIGN, Scan, Token};
 
 /// The length of the string that starts `rest`, or of `rest` if it is never closed.
-fn string_length(rest: &str) -> usize {
+pub(super) fn string_length(rest: &str) -> usize {
     let mut is_escaped = true;
     let closes = |character| {
         let was_escaped = is_escaped;
