@@ -27,6 +27,10 @@ const TIE_POOL: usize = 64;
 /// How many answers a model gets to choose from.
 const RANKED_POOL: usize = 500;
 
+/// Words can be found far faster than they become answers. After the deadline that goes on for this long, and at least
+/// until a model's pool is done.
+const GRACE: Duration = Duration::from_millis(200);
+
 /// What the SAT engine did.
 #[derive(Clone, Copy, Debug, Default, serde::Serialize)]
 pub(crate) struct Effort {
@@ -225,7 +229,7 @@ impl<'a> Pool<'a> {
         mut answer: impl FnMut(&Word) -> T,
         order: impl FnOnce(&mut Vec<Drawn<T>>),
     ) -> Result<Answers<T>> {
-        let timed_out = match outcome {
+        let mut timed_out = match outcome {
             Ok(()) => false,
             Err(Stop::OutOfTime) => true,
             Err(Stop::TooLarge) if engine == Engine::Forest => return Err(too_large("")),
@@ -233,9 +237,19 @@ impl<'a> Pool<'a> {
             Err(Stop::Failed(error)) => return Err(error),
         };
         let is_sample = self.options.sampling.is_some();
+        let mut found = Vec::new();
+        let mut late_since = None;
+        for word in &self.words {
+            if found.len() > RANKED_POOL
+                && self.deadline.passed()
+                && late_since.get_or_insert_with(Instant::now).elapsed() > GRACE
+            {
+                timed_out = true;
+                break;
+            }
+            found.push(Drawn { value: answer(&word.value), draws: word.draws });
+        }
         let found_all = !timed_out && self.wants_level() && !is_sample;
-        let mut found: Vec<Drawn<T>> =
-            self.words.iter().map(|word| Drawn { value: answer(&word.value), draws: word.draws }).collect();
         order(&mut found);
         let shown = if is_sample { usize::MAX } else { self.options.top.min(ANSWER_LIMIT) };
         let exhaustive = found_all && found.len() <= shown;
