@@ -1,14 +1,27 @@
-//! Embeds each folder of `encodings/` that has a `language.toml`, so that adding a language needs no code.
+//! Embeds each folder of `encodings/` that has a `language.toml`, so that adding a language needs no code. For a wheel,
+//! it also builds the command.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs};
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+type Outcome = Result<(), Box<dyn std::error::Error>>;
+
+fn main() -> Outcome {
+    let root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    list_languages(&root, &out)?;
+    if env::var_os("CARGO_FEATURE_WHEEL").is_some() {
+        stage_command(&root, &out.join("scripts"))?;
+    }
+    Ok(())
+}
+
+fn list_languages(root: &Path, out: &Path) -> Outcome {
     println!("cargo::rerun-if-changed=encodings");
-    let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("encodings");
     let mut folders: Vec<PathBuf> =
-        fs::read_dir(root)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<_>>()?;
+        fs::read_dir(root.join("encodings"))?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<_>>()?;
     folders.sort();
     let mut list = String::from("&[");
     for folder in folders.iter().filter(|folder| folder.join("language.toml").exists()) {
@@ -23,6 +36,42 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let manifest = format!("include_str!({manifest:?})");
         writeln!(list, "Files {{ manifest: {manifest}, grammar: {grammar}, model: {model}, pcfg: {pcfg} }},")?;
     }
-    fs::write(Path::new(&env::var("OUT_DIR")?).join("languages.rs"), list + "]")?;
+    Ok(fs::write(out.join("languages.rs"), list + "]")?)
+}
+
+/// maturin builds an extension module or a binary, never both, but it packs files that a build script leaves. So the
+/// command is built here, by a second cargo, unless `GRAMEND_BINARY` names one that is built already.
+fn stage_command(root: &Path, scripts: &Path) -> Outcome {
+    println!("cargo::rerun-if-env-changed=GRAMEND_BINARY");
+    let name = if env::var_os("CARGO_CFG_WINDOWS").is_some() { "gramend.exe" } else { "gramend" };
+    let binary = match env::var_os("GRAMEND_BINARY") {
+        Some(given) => {
+            println!("cargo::rerun-if-changed={}", Path::new(&given).display());
+            root.join(given)
+        }
+        None => build_command(root, &scripts.with_file_name("command"))?.join(name),
+    };
+    fs::create_dir_all(scripts)?;
+    fs::copy(&binary, scripts.join(name)).map_err(|cause| format!("{}: {cause}", binary.display()))?;
     Ok(())
+}
+
+/// Gives the folder that the binary is in. `build_folder` cannot be the first cargo's, which that one has locked.
+fn build_command(root: &Path, build_folder: &Path) -> Result<PathBuf, Box<dyn std::error::Error>> {
+    println!("cargo::rerun-if-changed=src");
+    println!("cargo::rerun-if-changed=Cargo.lock");
+    let target = env::var("TARGET")?;
+    let profile = env::var("PROFILE")?;
+    let mut cargo = Command::new(env::var("CARGO")?);
+    cargo.current_dir(root).args(["build", "--locked", "--bin", "gramend", "--target", &target]);
+    cargo.arg("--target-dir").arg(build_folder).env_remove("CARGO_BUILD_BUILD_DIR");
+    if profile == "release" {
+        cargo.arg("--release");
+    }
+    // Otherwise the second build's script would start a third.
+    cargo.env_remove("CARGO_FEATURE_WHEEL");
+    if !cargo.status()?.success() {
+        return Err("the gramend command did not build".into());
+    }
+    Ok(build_folder.join(target).join(profile))
 }

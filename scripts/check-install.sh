@@ -30,3 +30,6 @@ for way in crate git wheel; do
     [ "$(cat broken.py)" = 'print(len(words))' ]
     echo "installed from the $way: repairs a file"
 done
+[ "$(head -c 2 wheel/bin/gramend | tr -d '\0')" != '#!' ]
+wheel/bin/python -c 'import gramend; assert gramend.loads("[1, 2") == [1, 2]'
+echo "the wheel's command is native, and its package repairs JSON"

@@ -8,11 +8,27 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct OutOfTime;
 
-/// When to stop: at a time, when another thread says so, or never (the default).
+/// Says whether the user has asked for the work to stop.
+pub(crate) trait Cancel: Send + Sync + std::fmt::Debug {
+    fn is_cancelled(&self) -> bool;
+
+    /// Whether only the thread that began the work can tell, so that the work has to stay on it.
+    fn needs_own_thread(&self) -> bool {
+        false
+    }
+}
+
+impl Cancel for AtomicBool {
+    fn is_cancelled(&self) -> bool {
+        self.load(Ordering::Relaxed)
+    }
+}
+
+/// When to stop: at a time, when the work is cancelled, or never (the default).
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Deadline {
     at: Option<Instant>,
-    cancelled: Option<Arc<AtomicBool>>,
+    cancelled: Option<Arc<dyn Cancel>>,
 }
 
 impl Deadline {
@@ -21,13 +37,17 @@ impl Deadline {
     }
 
     /// Also passes as soon as `flag` is set.
-    pub(crate) fn cancelled_by(self, flag: Option<Arc<AtomicBool>>) -> Self {
+    pub(crate) fn cancelled_by(self, flag: Option<Arc<dyn Cancel>>) -> Self {
         Self { cancelled: flag, ..self }
     }
 
     pub(crate) fn passed(&self) -> bool {
-        self.cancelled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+        self.cancelled.as_ref().is_some_and(|flag| flag.is_cancelled())
             || self.at.is_some_and(|at| Instant::now() >= at)
+    }
+
+    pub(crate) fn allows_threads(&self) -> bool {
+        self.cancelled.as_ref().is_none_or(|flag| !flag.needs_own_thread())
     }
 
     pub(crate) fn check(&self) -> Result<(), OutOfTime> {

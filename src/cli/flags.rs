@@ -66,8 +66,14 @@ impl SearchFlags {
         }
         let top = self.limit();
         let timeout = self.timeout();
-        let cancelled = Some(interrupt::flag());
-        Options { top, solver: self.solver, seed: self.seed, timeout, cancelled, ..Options::default() }
+        Options {
+            top,
+            solver: self.solver,
+            seed: self.seed,
+            timeout,
+            cancelled: Some(interrupt::flag()),
+            ..Options::default()
+        }
     }
 
     pub(super) fn jobs(&self) -> usize {

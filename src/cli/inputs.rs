@@ -1,11 +1,12 @@
 //! The inputs of a string query: the words after `--`, or the lines of `--batch`.
 
 use std::io::BufRead;
+use std::path::Path;
 use std::time::Instant;
 
 use super::report::{self, Exit, Subject};
 use super::{files, interrupt};
-use crate::{Error, Result};
+use crate::{Error, Language, Result};
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -30,6 +31,20 @@ impl InputFlags {
             return Err(Error::new("no input: give one after `--` (\"\" is the empty input), or use --batch"));
         }
         Ok(self.input.join(" "))
+    }
+
+    /// The input, if it is the path of a file or a folder that was likely meant instead.
+    pub(super) fn as_path(&self) -> Option<&str> {
+        let looks_like_path = |input: &str| input.contains(['.', '/']) && Path::new(input).exists();
+        self.input.first().map(String::as_str).filter(|&first| {
+            self.input.iter().all(|input| looks_like_path(input)) && first.contains(char::is_alphanumeric)
+        })
+    }
+
+    /// The first input, if it is any existing path or is named as a source file is.
+    pub(super) fn as_source_file(&self) -> Option<&str> {
+        let is_source = |input: &str| !input.contains(' ') && Language::builtin_for(Path::new(input)).is_some();
+        self.input.first().map(String::as_str).filter(|&first| Path::new(first).exists() || is_source(first))
     }
 
     /// Calls `answer(input, as_json)` on each input; it prints its own report. `--batch` implies JSON, and there an

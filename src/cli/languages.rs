@@ -13,7 +13,8 @@ use crate::{Error, Language, Result};
 #[command(next_help_heading = "Language")]
 #[serde(deny_unknown_fields)]
 pub(crate) struct LanguageFlags {
-    /// A built-in language, or a folder with a language.toml [default: by gramend.toml, or by the file's name]
+    /// python, json, javascript, java, c, sql or another built-in language; or a folder with a language.toml
+    /// [default: by gramend.toml, or by the file's name]
     #[arg(long, value_name = "NAME", conflicts_with = "grammar")]
     lang: Option<String>,
     /// A .lark, .g4, .cfg or .tidy file
@@ -93,7 +94,7 @@ impl LanguageFlags {
     }
 }
 
-fn with_model(language: Language, path: &Path) -> Result<Language> {
+pub(super) fn with_model(language: Language, path: &Path) -> Result<Language> {
     files::load(path, |file| language.with_model(file))
 }
 

@@ -8,6 +8,7 @@ mod finder;
 mod fix;
 mod flags;
 mod grammars;
+mod help;
 mod inputs;
 mod interrupt;
 mod languages;
@@ -16,6 +17,8 @@ mod lsp;
 #[cfg(feature = "math")]
 mod mathml;
 mod output;
+#[cfg(feature = "python")]
+mod python;
 mod query;
 mod report;
 mod settings;
@@ -28,7 +31,7 @@ mod web;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::Result;
 use report::Exit;
@@ -69,6 +72,8 @@ enum Command {
     Serve(web::Serve),
     /// Print a script that completes gramend's arguments in a shell
     Completions { shell: clap_complete::Shell },
+    /// List every command
+    Commands,
 }
 
 #[derive(Subcommand)]
@@ -102,8 +107,12 @@ impl Command {
             Self::Serve(command) => command.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Cli::command(), "gramend", &mut script);
+                clap_complete::generate(shell, &mut help::dress(Cli::command()), "gramend", &mut script);
                 output::print_bytes(&script);
+                Ok(Exit::Answered)
+            }
+            Self::Commands => {
+                output::print(&help::all_commands(&Cli::command()));
                 Ok(Exit::Answered)
             }
             Self::Query(command) => command.run(),
@@ -123,7 +132,9 @@ impl Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    // Whatever does not parse ends in help or in an error, which is then made again with the whole help.
+    let with_help = |_| Cli::from_arg_matches(&help::dress(Cli::command()).get_matches());
+    let command = Cli::try_parse().or_else(with_help).unwrap_or_else(|error| error.exit()).command;
     interrupt::install();
     let exit = command.run().unwrap_or_else(|error| {
         output::error(&error);

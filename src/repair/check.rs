@@ -22,7 +22,12 @@ pub(crate) struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub(crate) fn new(language: &'a Language) -> Self {
-        Self { language, recogniser: Recogniser::new(language.grammar().flat()), deadline: Deadline::default() }
+        Self::resume(language, Recogniser::new(language.grammar().flat()))
+    }
+
+    /// With the recogniser of an earlier checker of this language.
+    pub(crate) fn resume(language: &'a Language, recogniser: Recogniser) -> Self {
+        Self { language, recogniser, deadline: Deadline::default() }
     }
 
     /// Gets ready for another text. States of earlier texts may mean nothing after this.
@@ -115,7 +120,7 @@ impl<'a> Checker<'a> {
     pub(crate) fn settle_scanned(&self, text: &str, mut scan: Scan, ending: Ending) -> (Edited, Scan) {
         let mut settled = Edited::new(text, Vec::new());
         for _ in 0..SETTLING_ROUNDS {
-            let flaws = self.sure_flaws(&settled.text, &scan);
+            let flaws = sure_flaws(self.language, &settled.text, &scan);
             if flaws.is_empty() {
                 break;
             }
@@ -124,22 +129,22 @@ impl<'a> Checker<'a> {
         }
         (settled, scan)
     }
+}
 
-    /// On a line with a lone quote, what looks like a flaw of the code may be the text of a string.
-    fn sure_flaws(&self, text: &str, scan: &Scan) -> Vec<Edit> {
-        if scan.flaws.is_empty() {
-            return Vec::new();
-        }
-        let mut doubtful_lines: Vec<std::ops::Range<usize>> = Vec::new();
-        for quote in scan.tokens.iter().filter(|&&token| self.language.is_lone_quote(text, token)) {
-            if doubtful_lines.last().is_none_or(|line| line.end < quote.start()) {
-                doubtful_lines.push(line_start(text, quote.start())..line_end(text, quote.start()));
-            }
-        }
-        let is_sure = |flaw: &&Edit| {
-            let line = doubtful_lines.get(doubtful_lines.partition_point(|line| line.end <= flaw.start));
-            flaw.mistake.is_some_and(|mistake| mistake.spans_lines) || line.is_none_or(|line| flaw.start < line.start)
-        };
-        scan.flaws.iter().filter(is_sure).cloned().collect_vec()
+/// On a line with a lone quote, what looks like a flaw of the code may be the text of a string.
+pub(super) fn sure_flaws(language: &Language, text: &str, scan: &Scan) -> Vec<Edit> {
+    if scan.flaws.is_empty() {
+        return Vec::new();
     }
+    let mut doubtful_lines: Vec<std::ops::Range<usize>> = Vec::new();
+    for quote in scan.tokens.iter().filter(|&&token| language.is_lone_quote(text, token)) {
+        if doubtful_lines.last().is_none_or(|line| line.end < quote.start()) {
+            doubtful_lines.push(line_start(text, quote.start())..line_end(text, quote.start()));
+        }
+    }
+    let is_sure = |flaw: &&Edit| {
+        let line = doubtful_lines.get(doubtful_lines.partition_point(|line| line.end <= flaw.start));
+        flaw.mistake.is_some_and(|mistake| mistake.spans_lines) || line.is_none_or(|line| flaw.start < line.start)
+    };
+    scan.flaws.iter().filter(is_sure).cloned().collect_vec()
 }

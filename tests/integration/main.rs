@@ -10,6 +10,8 @@ mod file_kinds;
 mod fix;
 #[cfg(feature = "math")]
 mod formulas;
+#[cfg(all(feature = "math", feature = "categorial", feature = "lsp", feature = "web"))]
+mod help;
 mod languages;
 #[cfg(feature = "math")]
 mod mathml;

@@ -3,7 +3,7 @@
 use crate::repair::guard::Hazard;
 use crate::{Engine, Suggestion};
 
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 pub(in crate::cli) struct Action {
     /// Apply the first suggestion to each file, unless it loses text (for `-`, print the result)
     #[arg(long, short, conflicts_with = "batch")]

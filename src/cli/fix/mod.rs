@@ -47,7 +47,7 @@ enum Format {
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
-    /// Find and repair syntax errors in files or folders
+    /// Find and repair syntax errors in files or folders: Python, JSON, JavaScript, Java, C, SQL, or any grammar
     Fix {
         #[command(flatten)]
         action: Action,
@@ -138,6 +138,14 @@ impl Command {
         }
         Ok(tally.exit.unwrap_or(Exit::Answered))
     }
+}
+
+/// The line that `fix --batch` prints for a text, or that `check --batch` does.
+#[cfg(feature = "python")]
+pub(super) fn json_report(fixer: &mut Fixer<'_>, text: &str, only_checks: bool, options: Options) -> Result<Vec<u8>> {
+    let action = Action::default();
+    let job = Job { action: (!only_checks).then_some(&action), format: Format::Json, options, patch_root: None };
+    Ok(job.on_text(fixer, text)?.data)
 }
 
 /// Works on the targets with several threads, and hands their outcomes over in order.

@@ -7,7 +7,8 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::formula::{self, Mode, ProofFlags, reporting};
-use super::print::{or_epsilon, report, settled};
+use super::json::settled;
+use super::print::{or_epsilon, report};
 use crate::cli::flags::{Format, SearchFlags};
 use crate::cli::grammars;
 use crate::cli::languages::{LanguageFlags, Shared};

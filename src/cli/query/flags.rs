@@ -26,6 +26,10 @@ pub(super) struct GrammarFlags {
 }
 
 impl GrammarFlags {
+    pub(super) fn is_given(&self) -> bool {
+        self.lang.is_some() || !self.grammar.is_empty()
+    }
+
     /// The first grammar, which reads the input.
     pub(super) fn load(&self) -> Result<Option<Grammar>> {
         self.grammar.first().map(|path| grammars::load(path, self.start.as_deref())).transpose()

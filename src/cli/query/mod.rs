@@ -4,6 +4,7 @@ mod constraints;
 mod counterexample;
 mod flags;
 mod formula;
+pub(super) mod json;
 #[cfg(feature = "math")]
 mod model;
 mod print;
@@ -11,20 +12,21 @@ mod synth;
 mod text;
 mod train;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::flags::{Format, SearchFlags};
 use super::inputs::InputFlags;
-use super::report::{Exit, Status};
+use super::report::Exit;
 use super::{files, grammars, interrupt, output};
 use crate::engine::grammar::tidy;
 use crate::engine::query::{Goal, Holes, Sketch, StringQuery};
 use crate::repair::query::BLANK;
-use crate::{Answer, Answers, Conflict, Constraint, Error, Formula, Grammar, Options, Result};
+use crate::{Answers, Conflict, Constraint, Error, Formula, Grammar, Language, Options, Result};
 use constraints::ConstraintFlags;
 use flags::{EngineFlags, GrammarFlags, HoleFlags};
 use formula::{DecodeArgs, Mode, ProofFlags};
+use json::string_status;
 #[cfg(feature = "math")]
 use model::ModelFlags;
 use print::Printer;
@@ -48,7 +50,7 @@ pub(super) enum Command {
 
 #[derive(clap::Subcommand)]
 pub(super) enum Query {
-    /// List the strings of a grammar's language within a few edits of the input
+    /// List the strings of a language within a few edits of the input; for files, see `fix`
     Repair {
         /// Allow this many edits [default: the least that has a repair, plus one]
         #[arg(long, value_name = "N")]
@@ -179,17 +181,29 @@ fn hint_at_spaces(grammar: &Grammar, input: &str) {
     }
 }
 
-fn string_status(has_holes: bool, answers: &Answers<Answer>) -> Status {
-    match answers.results.iter().map(|answer| answer.distance).min() {
-        None => Status::Invalid,
-        Some(0) if has_holes => Status::Completed,
-        Some(0) => Status::Valid,
-        Some(_) => Status::Repaired,
+/// Newcomers give a file to the commands that take the text itself. Without a language that is an error, which says
+/// what to run instead; with one, the path may really be the input, and gets a warning.
+fn point_to_files(command: &str, input: &InputFlags, has_language: bool) -> Result<()> {
+    let Some(path) = (if has_language { input.as_path() } else { input.as_source_file() }) else { return Ok(()) };
+    let language = Language::builtin_for(Path::new(path)).map_or("NAME", |manifest| &manifest.name);
+    let advice = match command {
+        "repair" => format!("to repair a file or a folder, run `gramend fix {path}`"),
+        _ => format!("for a file, run `gramend {command} --lang {language} --file {path}`"),
+    };
+    let message = format!("`{command}` takes the text itself, not a path; {advice}");
+    if !has_language {
+        return Err(Error::new(message));
     }
+    output::warning(&message);
+    Ok(())
 }
 
 impl StringArgs {
     fn run(self, mode: Mode, goal: Goal, radius: Option<usize>) -> Result<Exit> {
+        let has_language = self.grammar.is_given();
+        #[cfg(feature = "math")]
+        let has_language = has_language || self.model.is_given();
+        point_to_files(if goal == Goal::Repair { "repair" } else { "complete" }, &self.input, has_language)?;
         let mut options = Options { radius, ..self.holes.apply(self.engine.options(&self.search)) };
         if let Some(name) = &self.grammar.lang {
             return self.run_in_language(name, mode, goal, options);
@@ -225,6 +239,10 @@ impl StringArgs {
 
 impl ParseArgs {
     fn run(self, mode: Mode) -> Result<Exit> {
+        let has_language = self.grammar.is_given();
+        #[cfg(feature = "math")]
+        let has_language = has_language || self.model.is_given();
+        point_to_files("parse", &self.input, has_language)?;
         #[cfg(feature = "math")]
         if self.grammar.lang.as_deref() == Some("math") {
             if mode == Mode::Encode || self.model.is_given() || !self.grammar.languages()?.is_empty() {

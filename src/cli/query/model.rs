@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::flags::required;
-use super::print::TreeDetails;
+use super::json::TreeDetails;
 use crate::cli::treebank::{Judge, ProverFlags, read_signature, write_problems};
 use crate::cli::{files, output};
 use crate::math::hol::{Signature, Term};

@@ -7,10 +7,11 @@ use std::time::Instant;
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::json::{self, TreeDetails, settled, tree_status};
 use crate::cli::output::{self, ADDED, NOTE, REMOVED, printable};
-use crate::cli::report::{Exit, Report, Status, Subject, refuse};
+use crate::cli::report::{Exit, Status, Subject, refuse};
 use crate::engine::query::Change;
-use crate::{Answer, Answers, Conflict, Engine, Error, Tree};
+use crate::{Answer, Answers, Conflict, Error, Tree};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(in crate::cli) enum TreeFormat {
@@ -23,41 +24,6 @@ pub(in crate::cli) enum TreeFormat {
     Sexp,
     /// One picture of all the trees
     Svg,
-}
-
-/// Named facts about one tree, such as its probability. They become fields of its JSON.
-pub(super) type TreeDetails = serde_json::Map<String, serde_json::Value>;
-
-#[derive(Serialize)]
-struct Drawn<T> {
-    #[serde(flatten)]
-    answer: T,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    draws: Option<usize>,
-}
-
-#[derive(Serialize)]
-struct TreeAnswer<'a> {
-    text: String,
-    tree: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    root: Option<&'a Tree>,
-    #[serde(flatten)]
-    details: Option<&'a TreeDetails>,
-}
-
-#[derive(Serialize)]
-struct Extra<'a> {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    conflict: Option<&'a Conflict>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    searched: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    obstacle: Option<usize>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    phrases: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    sat: Option<crate::engine::query::Effort>,
 }
 
 /// Prints the outcome for one input.
@@ -121,17 +87,10 @@ impl Printer<'_> {
         format: TreeFormat,
         nested: bool,
     ) -> Exit {
-        let status = if parses.results.is_empty() { Status::Invalid } else { Status::Valid };
-        let trees = parses.results.iter().enumerate();
+        let status = tree_status(parses);
         match format {
             _ if self.json => {
-                let answer = |(at, tree): (usize, _)| TreeAnswer {
-                    text: Tree::tokens(tree).join(" "),
-                    tree: tree.to_string(),
-                    root: nested.then_some(tree),
-                    details: details.get(at),
-                };
-                report(subject, self.began, status, parses, trees.map(answer));
+                output::print_bytes(json::line_of_trees(subject, self.began, parses, details, nested).as_bytes())
             }
             TreeFormat::Sexp | TreeFormat::Svg if parses.results.is_empty() => {
                 output::eprint(&summary(status, parses, "tree"))
@@ -142,7 +101,7 @@ impl Printer<'_> {
             TreeFormat::Svg => output::print_bytes(Tree::svg(&parses.results).as_bytes()),
             TreeFormat::Text | TreeFormat::Json => {
                 let mut text = String::new();
-                for (at, tree) in trees {
+                for (at, tree) in parses.results.iter().enumerate() {
                     let draws = parses.draws.get(at).map(|draws| format!("draws: {draws}"));
                     let facts = details.get(at).into_iter().flatten();
                     let facts =
@@ -170,30 +129,8 @@ pub(super) fn report<T, R: Serialize>(
     answers: &Answers<T>,
     results: impl Iterator<Item = R>,
 ) -> Exit {
-    let status = settled(status, answers);
-    let results = results.enumerate().map(|(at, answer)| Drawn { answer, draws: answers.draws.get(at).copied() });
-    let sat = (answers.engine == Engine::Sat && answers.effort.solves > 0).then_some(answers.effort);
-    output::print_json(&Report {
-        engine: Some(answers.engine.name()),
-        exhaustive: answers.exhaustive,
-        timed_out: answers.timed_out,
-        message: (answers.timed_out && answers.results.is_empty()).then(|| "out of time".to_owned()),
-        count: answers.count.clone(),
-        extra: Some(Extra {
-            conflict: answers.conflict.as_ref(),
-            searched: answers.searched,
-            obstacle: answers.obstacle,
-            phrases: answers.phrases.iter().map(Tree::to_string).collect(),
-            sat,
-        }),
-        ..Report::new(subject, status, results.collect(), began)
-    });
-    status.exit()
-}
-
-/// Running out of time is not having no answer, so it has neither that status nor that exit status.
-pub(super) fn settled<T>(status: Status, answers: &Answers<T>) -> Status {
-    if answers.timed_out && answers.results.is_empty() { Status::Error } else { status }
+    output::print_bytes(json::line(subject, began, status, answers, results).as_bytes());
+    settled(status, answers).exit()
 }
 
 /// The empty string is `ε`.

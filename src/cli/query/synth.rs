@@ -4,7 +4,8 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use super::formula::{self, Mode, ProofFlags, reporting};
-use super::print::{report, settled, summary};
+use super::json::settled;
+use super::print::{report, summary};
 use crate::base::lines;
 use crate::cli::files;
 use crate::cli::flags::{Format, SearchFlags};

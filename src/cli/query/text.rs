@@ -7,8 +7,9 @@ use std::time::Instant;
 use itertools::Itertools;
 
 use super::formula::{self, Mode, reporting};
+use super::json::{settled, string_status};
 use super::print::{self, Printer, TreeFormat};
-use super::{ParseArgs, StringArgs, string_status};
+use super::{ParseArgs, StringArgs};
 use crate::base::edit::Edited;
 use crate::base::lines::{LineIndex, has_break, line_and_column, line_end, quoted};
 use crate::cli::files;
@@ -122,7 +123,7 @@ impl StringArgs {
                 return Ok(print::report(subject, printer.began, status, &answers, answers.results.iter()));
             }
             output::print(&listing(printer.input, status, &answers));
-            Ok(print::settled(status, &answers).exit())
+            Ok(settled(status, &answers).exit())
         })
     }
 }

@@ -1,10 +1,9 @@
 //! How a query is to be answered.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::base::deadline::Deadline;
+use crate::base::deadline::{Cancel, Deadline};
 use crate::engine::grammar::Symbol;
 use crate::{Constraint, Error, Grammar, Result, SolverKind};
 
@@ -94,7 +93,7 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// What every repair or completion must satisfy. Only the SAT engine takes constraints. The default is none.
     pub constraints: Vec<Constraint>,
-    pub(crate) cancelled: Option<Arc<AtomicBool>>,
+    pub(crate) cancelled: Option<Arc<dyn Cancel>>,
     pub(crate) ranker: Option<Arc<dyn Ranker>>,
     pub(crate) sampling: Option<Sampling>,
 }

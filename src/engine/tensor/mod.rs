@@ -70,7 +70,8 @@ impl Tensor {
         budget: Cost,
         deadline: &Deadline,
     ) -> Result<Self, OutOfTime> {
-        let is_shared = budget > 0 && lattice.len() >= SHARED_LENGTH && rayon::current_num_threads() > 1;
+        let is_long = budget > 0 && lattice.len() >= SHARED_LENGTH;
+        let is_shared = is_long && deadline.allows_threads() && rayon::current_num_threads() > 1;
         let job = fixpoint::Job { form, lattice, budget, deadline, is_shared };
         let cells = match (budget, is_shared) {
             (0, _) => Cells::Boolean(kernel.boolean(&job)?),

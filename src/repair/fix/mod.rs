@@ -89,6 +89,16 @@ impl Language {
     pub fn fix(&self, text: &str, options: &Options) -> Result<Fix> {
         Fixer::new(self).fix(text, options)
     }
+
+    /// The text after one pass of the lexer's sure fixes, for a caller that parses it anyway. If it does parse, it is
+    /// the first suggestion of [`Self::fix`], at a third of the cost. It suits only a language without habits.
+    #[cfg(feature = "python")]
+    pub(crate) fn mended_unchecked(&self, text: &str) -> Option<String> {
+        let scan = (text.len() <= SIZE_LIMIT).then(|| self.lexer.scan(text, super::source::lexer::Ending::Closed))?;
+        let flaws = super::check::sure_flaws(self, text, &scan);
+        let is_mended = !flaws.is_empty() && impostor::identify(self, text, &scan, None).is_none();
+        is_mended.then(|| crate::base::edit::apply(text, &flaws))
+    }
 }
 
 impl<'a> Fixer<'a> {
@@ -98,7 +108,16 @@ impl<'a> Fixer<'a> {
     }
 
     pub(crate) fn with_model(language: &'a Language, model: Option<&'a RepairModel>) -> Self {
-        Self { checker: Checker::new(language), model, strategy: Strategy::default(), listed: 0 }
+        Self::with_checker(Checker::new(language), model)
+    }
+
+    pub(crate) fn with_checker(checker: Checker<'a>, model: Option<&'a RepairModel>) -> Self {
+        Self { checker, model, strategy: Strategy::default(), listed: 0 }
+    }
+
+    #[cfg(feature = "python")]
+    pub(crate) fn into_checker(self) -> Checker<'a> {
+        self.checker
     }
 
     pub(crate) fn language(&self) -> &'a Language {
