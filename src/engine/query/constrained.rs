@@ -45,11 +45,10 @@ impl StringQuery<'_> {
         }
         let mut searched = None;
         let mut fillings: FxHashMap<Word, Vec<Need>> = FxHashMap::default();
-        let outcome = self.ascend(self.options.radius, &mut searched, |encoding, values| {
+        let outcome = self.ascend(self.options.radius, &mut searched, |encoding| {
             let known = fillings.len();
-            let blocked = pool.words().filter_map(|word| encoding.blocking(word)).collect_vec();
-            pool.solve(encoding, &blocked, |word, model| {
-                fillings.insert(word.clone(), pinned(values, model));
+            pool.solve_further_with(encoding, &mut |word, part, model| {
+                fillings.insert(word.clone(), pinned(&part.holes, model));
             })?;
             Ok(Visit { has_answer: fillings.len() > known, wants_more: pool.wants_level() })
         });
@@ -74,7 +73,7 @@ impl StringQuery<'_> {
 
     fn has_answer(&self, demands: &[Demand], radius: Option<usize>, effort: &mut Effort) -> Result<bool, Stop> {
         let mut found = false;
-        self.clone().demanding(demands.to_vec()).ascend(radius, &mut None, |encoding, _| {
+        self.clone().demanding(demands.to_vec()).ascend(radius, &mut None, |encoding| {
             found = effort.is_satisfiable(self.options.solver, &encoding.cnf, &self.deadline)?;
             Ok(Visit { has_answer: found, wants_more: !found })
         })?;
@@ -87,7 +86,7 @@ impl StringQuery<'_> {
         &self,
         radius: Option<usize>,
         searched: &mut Option<usize>,
-        mut visit: impl FnMut(&StringEncoding, &Values) -> Result<Visit, Stop>,
+        mut visit: impl FnMut(&StringEncoding) -> Result<Visit, Stop>,
     ) -> Result<(), Stop> {
         let mut last = if self.goal == Goal::Complete { Some(0) } else { radius.map(|radius| radius as Cost) };
         let Some(least) = self.least_distance()?.filter(|&least| last.is_none_or(|last| least <= last)) else {
@@ -98,8 +97,8 @@ impl StringQuery<'_> {
             let mut wants_more = true;
             let mut clauses = 0;
             self.each_formula(&self.search_at(distance)?, allowance(Engine::Sat, &self.deadline), |mut encoding| {
-                let values = self.constrain(&mut encoding, distance)?;
-                let visited = visit(&encoding, &values)?;
+                self.constrain(&mut encoding, distance)?;
+                let visited = visit(&encoding)?;
                 wants_more = visited.wants_more;
                 if visited.has_answer && last.is_none() {
                     last = Some(distance + 1);
@@ -135,7 +134,7 @@ impl StringQuery<'_> {
         if self.goal == Goal::Repair && self.options.radius.is_none() && !self.demands.is_empty() {
             let mut radius = None;
             let mut effort = Effort::default();
-            self.ascend(None, &mut radius, |encoding, _| {
+            self.ascend(None, &mut radius, |encoding| {
                 let has_answer = effort.is_satisfiable(self.options.solver, &encoding.cnf, &self.deadline)?;
                 Ok(Visit { has_answer, wants_more: true })
             })?;
@@ -154,7 +153,7 @@ impl StringQuery<'_> {
     }
 
     /// Adds the demands to the formula of the strings within `distance`.
-    fn constrain(&self, encoding: &mut StringEncoding, distance: Cost) -> Result<Values, Stop> {
+    fn constrain(&self, encoding: &mut StringEncoding, distance: Cost) -> Result<(), Stop> {
         let allowance = allowance(Engine::Sat, &self.deadline);
         let needs = self.demands.iter().map(|demand| &demand.need);
         encoding.silence_the_end();
@@ -190,7 +189,8 @@ impl StringQuery<'_> {
                 Need::OneOf(..) | Need::Keep(_) => {}
             }
         }
-        Ok(values)
+        encoding.holes = values;
+        Ok(())
     }
 }
 

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Answers, Engine, Options};
 use crate::base::deadline::Deadline;
+use crate::base::stack::deeper;
 use crate::engine::allowance::{Allowance, Stop};
 use crate::engine::forest::{BySize, Counts, Forest, NodeId, Walk, Word};
 use crate::engine::sample::Shuffle;
@@ -22,6 +23,10 @@ pub(super) const AUTO_SIZE_LIMIT: usize = 300_000;
 const AUTO_WORK_LIMIT: usize = 40_000_000;
 /// A blocking clause slows each later solve about as much as this many clauses of the formula do.
 const BLOCKING_CLAUSE_WORK: usize = 16;
+/// Splitting a formula costs about as much as a few solves of it, and loses what the solver has learned.
+const SMALL_FORMULA: usize = 300;
+const SOLVES_OF_A_SMALL_FORMULA: usize = 32;
+const SOLVES_OF_A_LARGE_FORMULA: usize = 2;
 /// How many equally near answers are gathered, so that the ones shown are the likelier ones.
 const TIE_POOL: usize = 64;
 /// How many answers a model gets to choose from.
@@ -93,6 +98,8 @@ pub(super) struct Run {
     pub(super) outcome: Result<(), Stop>,
 }
 
+type Sink<'s> = &'s mut dyn FnMut(&Word, &StringEncoding, &Model);
+
 /// The words found so far. Engines give them in *levels*, each wholly better than the next.
 pub(super) struct Pool<'a> {
     options: &'a Options,
@@ -146,36 +153,82 @@ impl<'a> Pool<'a> {
         self.words.len() < self.needed() || (self.options.engine != Engine::Lfsr && self.words.len() < TIE_POOL)
     }
 
-    /// Adds the words of a formula's models, leaving out those that `blocked` rules out. `found` sees each one.
-    pub(super) fn solve(
+    /// Adds the words of a formula's models.
+    pub(super) fn solve(&mut self, encoding: &impl Encoding) -> Result<(), Stop> {
+        self.solve_some(encoding, &mut Vec::new(), usize::MAX, &mut |_, _| {}).map(drop)
+    }
+
+    /// Adds words, less those that are `blocked`, and blocks them too. Says whether it stopped only because it had `most`.
+    fn solve_some(
         &mut self,
         encoding: &impl Encoding,
-        blocked: &[Vec<Literal>],
-        mut found: impl FnMut(&Word, &Model),
-    ) -> Result<(), Stop> {
+        blocked: &mut Vec<Vec<Literal>>,
+        most: usize,
+        found: &mut dyn FnMut(&Word, &Model),
+    ) -> Result<bool, Stop> {
         let cnf = encoding.cnf();
         let mut solver = self.effort.load(self.options.solver, cnf, self.deadline);
         for clause in blocked.iter() {
             solver.add_clause(clause);
         }
+        let known = blocked.len();
         while self.wants_word() {
-            self.work += cnf.clause_count() + BLOCKING_CLAUSE_WORK * self.words.len();
+            if blocked.len() - known == most {
+                return Ok(true);
+            }
+            self.work += cnf.clause_count() + BLOCKING_CLAUSE_WORK * blocked.len();
             if self.options.engine == Engine::Auto && self.work > AUTO_WORK_LIMIT {
                 return Err(Stop::TooLarge);
             }
             let Some(model) = self.effort.solve(&mut *solver)? else { break };
-            let (word, clause) = encoding.read(&model);
+            let (word, mut clause) = encoding.read(&model);
+            clause.retain(|&literal| literal != Literal::FALSE);
             solver.add_clause(&clause);
+            blocked.push(clause);
             found(&word, &model);
             self.add(word);
         }
-        Ok(())
+        Ok(false)
     }
 
     /// Adds the strings of a formula that are not here yet.
     pub(super) fn solve_further(&mut self, encoding: &StringEncoding) -> Result<(), Stop> {
-        let found: Vec<_> = self.words().filter_map(|word| encoding.blocking(word)).collect();
-        self.solve(encoding, &found, |_, _| {})
+        self.solve_further_with(encoding, &mut |_, _, _| {})
+    }
+
+    /// The same. `found` sees each string with its model, and with the formula that this is a model of.
+    pub(super) fn solve_further_with(&mut self, encoding: &StringEncoding, found: Sink<'_>) -> Result<(), Stop> {
+        let blocked = self.words().filter_map(|word| encoding.blocking(word)).collect();
+        self.solve_by_cases(encoding, blocked, found)
+    }
+
+    /// A formula that turns out to have many strings is split by length, and then by prefix, into ever smaller ones.
+    /// Only one with a model is split, so a constraint that refutes a whole case does so in one solve.
+    fn solve_by_cases(
+        &mut self,
+        encoding: &StringEncoding,
+        mut blocked: Vec<Vec<Literal>>,
+        found: Sink<'_>,
+    ) -> Result<(), Stop> {
+        let cases = encoding.cases();
+        let most = match encoding.cnf.clause_count() {
+            _ if cases.is_empty() || self.needed() <= TIE_POOL => usize::MAX,
+            ..=SMALL_FORMULA => SOLVES_OF_A_SMALL_FORMULA,
+            _ => SOLVES_OF_A_LARGE_FORMULA,
+        };
+        if !self.solve_some(encoding, &mut blocked, most, &mut |word, model| found(word, encoding, model))? {
+            return Ok(());
+        }
+        for case in cases {
+            self.deadline.check()?;
+            if self.wants_word()
+                && let Some(part) = encoding.case(case, &blocked)
+            {
+                self.work += encoding.cnf.clause_count();
+                deeper(|| self.solve_by_cases(&part, Vec::new(), found))?;
+            }
+        }
+        Ok(())
     }
 
     /// Adds the words of a forest, shortest first, while `is_wanted`.

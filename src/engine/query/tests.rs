@@ -50,6 +50,25 @@ fn repairs_are_the_language_within_the_radius() {
     }
 }
 
+#[test]
+fn formulas_with_so_many_strings_that_they_are_split_list_what_the_forest_does() {
+    let sums = Grammar::from_tidy("E -> E + E | E * E | ( E ) | x | y").unwrap();
+    let texts = |sketch: &str, options: &Options| {
+        let answers = sums.repair(sketch, &Options { radius: Some(3), ..options.clone() }).unwrap();
+        assert!(answers.exhaustive);
+        answers.results.into_iter().map(|answer| (answer.distance, answer.text)).sorted().collect_vec()
+    };
+    let walked = texts("( x + _ * + y * x", &Options { engine: Engine::Forest, top: usize::MAX, ..Options::default() });
+    let with_one_y = walked.iter().filter(|(_, text)| text.matches('y').count() == 1).cloned().collect_vec();
+    assert!(with_one_y.len() > 64, "{}", with_one_y.len());
+    for solver in [SolverKind::Varisat, SolverKind::Splr] {
+        let options = Options { engine: Engine::Sat, solver, top: usize::MAX, ..Options::default() };
+        assert_eq!(texts("( x + _ * + y * x", &options), walked);
+        let constraints = vec![Constraint::occurs("y", 1..=1)];
+        assert_eq!(texts("( x + _ * + y * x", &Options { constraints, ..options }), with_one_y);
+    }
+}
+
 fn fits(sketch: &[&str], string: &[&str], exact: bool) -> bool {
     match (sketch, string) {
         ([], _) => string.is_empty(),

@@ -81,9 +81,7 @@ impl Grammar {
             }
             None => pool.fill(|pool, engine| match engine {
                 Engine::Auto if rough_count(&trees) > AUTO_TREE_LIMIT => Err(Stop::TooLarge),
-                Engine::Auto | Engine::Sat => {
-                    pool.solve(&TreeEncoding::new(&trees, allowance(engine, &deadline))?, &[], |_, _| {})
-                }
+                Engine::Auto | Engine::Sat => pool.solve(&TreeEncoding::new(&trees, allowance(engine, &deadline))?),
                 Engine::Forest if self.rules().iter().any(|rule| rule.probability.is_some()) => {
                     let size = |label| 1 + (-STEPS_PER_NAT * self.log_probability(label)) as u32;
                     pool.walk_by(&BySize::weighted(&trees.forest, &size), trees.root, Pool::wants_level)

@@ -23,6 +23,14 @@ impl Literal {
         (1..=variables).contains(&(number.unsigned_abs() as usize)).then_some(Self(number))
     }
 
+    pub(super) fn variable(self) -> usize {
+        self.0.unsigned_abs() as usize
+    }
+
+    pub(super) fn is_positive(self) -> bool {
+        self.0 > 0
+    }
+
     pub(crate) fn dimacs(self) -> i32 {
         self.0
     }

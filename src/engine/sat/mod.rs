@@ -6,6 +6,7 @@ mod conflict;
 mod dimacs;
 mod gates;
 mod membership;
+mod simplify;
 mod solver;
 mod strings;
 mod trees;

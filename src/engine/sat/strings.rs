@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Cnf, Encoding, Literal, Model};
+use super::{Cnf, Encoding, Literal, Model, simplify};
 use crate::base::stack::deeper;
 use crate::engine::allowance::{Allowance, Stop};
 use crate::engine::forest::{Alternative, Forest, Label, NodeId, Word};
@@ -57,6 +57,8 @@ pub(crate) struct StringEncoding {
     pub(crate) lengths: Choice,
     /// The labels that can stand at each place.
     pub(crate) tokens: Vec<Choice>,
+    /// The label of each hole that a constraint watches, by its position in the sketch.
+    pub(crate) holes: BTreeMap<usize, Choice>,
 }
 
 impl StringEncoding {
@@ -69,7 +71,7 @@ impl StringEncoding {
         allowance: Allowance<'_>,
     ) -> Result<Self, Stop> {
         let tokens = vec![BTreeMap::new(); wanted.iter().max().map_or(0, |&longest| longest as usize)];
-        let encoding = Self { cnf: Cnf::default(), lengths: BTreeMap::new(), tokens };
+        let encoding = Self { cnf: Cnf::default(), lengths: BTreeMap::new(), tokens, holes: BTreeMap::new() };
         let mut encoder = Encoder { forest, lengths, allowance, encoding, nodes: FxHashMap::default() };
         for &length in wanted {
             let spelt = encoder.node(root, 0, length)?;
@@ -99,7 +101,7 @@ impl StringEncoding {
             choice
         };
         let tokens = places.map(place).collect();
-        let mut encoding = Self { cnf, lengths, tokens };
+        let mut encoding = Self { cnf, lengths, tokens, holes: BTreeMap::new() };
         encoding.silence_the_end();
         encoding
     }
@@ -130,6 +132,29 @@ impl StringEncoding {
         self.cnf.add([enough]);
         self.cnf.add([!too_many]);
         Ok(())
+    }
+
+    /// Literals of which each word has just one: its lengths, or else its labels at the first place that has a choice.
+    /// There are none if it has at most one word.
+    pub(crate) fn cases(&self) -> Vec<Literal> {
+        let shortest = self.lengths.keys().next().map_or(0, |&length| length as usize);
+        let is_open = |choice: &&Choice| choice.len() > 1 && !choice.values().contains(&Literal::TRUE);
+        let mut choices = std::iter::once(&self.lengths).chain(&self.tokens[..shortest]);
+        choices.find(is_open).map_or(Vec::new(), |choice| choice.values().copied().collect())
+    }
+
+    /// The formula of the words in one of the [cases](Self::cases), less the `blocked` ones; `None` if it plainly has none.
+    pub(crate) fn case(&self, case: Literal, blocked: &[Vec<Literal>]) -> Option<Self> {
+        let clauses = self.cnf.clauses().chain(blocked.iter().map(Vec::as_slice)).collect();
+        let simplified = simplify::assuming(self.cnf.variable_count(), clauses, case)?;
+        let renamed = |choice: &Choice| -> Choice {
+            let all = choice.iter().map(|(&value, &literal)| (value, simplified.renamed(literal)));
+            all.filter(|&(_, literal)| literal != Literal::FALSE).collect()
+        };
+        let lengths = renamed(&self.lengths);
+        let tokens = self.tokens.iter().map(renamed).collect();
+        let holes = self.holes.iter().map(|(&position, choice)| (position, renamed(choice))).collect();
+        Some(Self { cnf: simplified.cnf, lengths, tokens, holes })
     }
 
     /// The clause that rules out `word`; `None` if the formula has no such word anyway.
