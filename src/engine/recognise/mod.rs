@@ -4,27 +4,30 @@
 //! item names the *state* in which its rule began, not the position, and equal sets are one state. Source code
 //! returns to the same few contexts all the time, so nearly every step is one table look-up. Completing a
 //! nonterminal is a step like any other and is remembered too, which makes right recursion linear, as Leo's
-//! refinement does. Nullable symbols are stepped over as in Aycock and Horspool (2002).
+//! refinement does. As in Aycock and Horspool (2002), nullable symbols are stepped over, and the items of one origin
+//! move as a group.
 //!
 //! Two prefixes that reach the same state have the same continuations. Repair relies on that to shorten long files.
 
 mod dotted;
+mod edges;
+mod groups;
 mod predictions;
 mod states;
-
-use rustc_hash::FxHashMap;
 
 use crate::Grammar;
 use crate::base::stack::deeper;
 use crate::engine::grammar::{Rule, Symbol};
 use dotted::{Dot, DotId, DottedRules};
-use predictions::Predictions;
+use edges::Edges;
+use groups::{Group, Groups};
+use predictions::{Predictions, Reading};
 pub(crate) use states::State;
-use states::{Item, States};
+use states::{Part, States};
 
-/// The recogniser's own rule has this many dots. They are the lowest, so their items come first in a state.
+/// The recogniser's own rule has this many dots. They are the lowest, so they come first in a group.
 const OWN_DOTS: usize = 2;
-const ITEM_LIMIT: usize = 4_000_000;
+const ENTRY_LIMIT: usize = 4_000_000;
 
 /// One way to go on from a state: the rest of a rule, and then from another state.
 pub(crate) struct Continuation<'g> {
@@ -36,35 +39,42 @@ pub(crate) struct Continuation<'g> {
 /// Scratch space for one grammar. It gets faster with use, so keep one for each thread.
 pub(crate) struct Recogniser {
     rules: DottedRules,
+    groups: Groups,
     states: States,
     predictions: Predictions,
-    steps: FxHashMap<(State, Symbol), State>,
-    unions: FxHashMap<(State, State), State>,
+    /// By the symbol that is read.
+    steps: Edges,
+    /// From the younger of two states, by the older.
+    unions: Edges,
+    /// The parts of the states that are being made, innermost last.
+    drafts: Vec<Part>,
 }
 
 impl Recogniser {
     pub(crate) fn new(grammar: &Grammar) -> Self {
         let rules = DottedRules::new(grammar);
-        let mut first_items = Vec::new();
-        rules.advance_to(DotId::FIRST, |dot| first_items.push(Item { dot, origin: State::DEAD }));
-        let mut states = States::default();
-        let dead = states.intern(Vec::new());
-        let start = states.intern(first_items);
-        debug_assert_eq!([dead, start], [State::DEAD, State::START]);
+        let mut first_dots = Vec::new();
+        rules.advance_to(DotId::FIRST, |dot| first_dots.push(dot));
+        let (mut groups, mut states) = (Groups::default(), States::default());
+        let first_part = Part { origin: State::DEAD, group: groups.intern(first_dots) };
+        let start = states.intern(&mut groups, &mut [first_part]);
+        debug_assert_eq!(start, State::START);
         Self {
             rules,
+            groups,
             states,
             predictions: Predictions::default(),
-            steps: FxHashMap::default(),
-            unions: FxHashMap::default(),
+            steps: Edges::default(),
+            unions: Edges::default(),
+            drafts: Vec::new(),
         }
     }
 
     /// The state after `symbol`, which may be a nonterminal standing for a phrase.
     #[inline]
     pub(crate) fn step(&mut self, state: State, symbol: Symbol) -> State {
-        match self.steps.get(&(state, symbol)) {
-            Some(&next) => next,
+        match self.steps.get(state, symbol.0) {
+            Some(next) => next,
             None => deeper(|| self.first_step(state, symbol)),
         }
     }
@@ -85,16 +95,22 @@ impl Recogniser {
 
     /// The state with the continuations of both.
     pub(crate) fn either(&mut self, first: State, second: State) -> State {
-        if first == State::DEAD || second == State::DEAD {
-            return first.max(second);
+        let (older, younger) = (first.min(second), first.max(second));
+        if older == State::DEAD {
+            return younger;
         }
-        let states = &mut self.states;
-        let both = || states.intern([states.items_of(first), states.items_of(second)].concat());
-        *self.unions.entry((first, second)).or_insert_with(both)
+        self.unions.get(younger, older.0).unwrap_or_else(|| {
+            let draft = self.drafts.len();
+            self.drafts.extend([older, younger].iter().flat_map(|&state| self.states.parts_of(state)));
+            let both = self.finish(draft);
+            self.unions.add(younger, older.0, both);
+            both
+        })
     }
 
     pub(crate) fn is_accepting(&self, state: State) -> bool {
-        self.states.items_of(state).iter().take(OWN_DOTS).any(|item| matches!(self.rules.dot(item.dot), Dot::Accept))
+        let dots = self.groups.dots(self.states.dots_of(state));
+        dots.iter().take(OWN_DOTS).any(|&dot| matches!(self.rules.dot(dot), Dot::Accept))
     }
 
     pub(crate) fn accepts_any<'t>(&mut self, tokens: impl Iterator<Item = &'t [Symbol]>) -> bool {
@@ -112,8 +128,10 @@ impl Recogniser {
 
     /// Every way to go on from a state other than [`State::START`]. `grammar` is the recogniser's own.
     pub(crate) fn continuations<'g>(&mut self, grammar: &'g Grammar, state: State) -> Vec<Continuation<'g>> {
-        let items = self.states.items_of(state).to_vec();
-        let continuation = |Item { dot, origin }| {
+        let items_of = |&Part { origin, group }| self.groups.dots(group).iter().map(move |&dot| (dot, origin));
+        let mut items: Vec<(DotId, State)> = self.states.parts_of(state).iter().flat_map(items_of).collect();
+        items.sort_unstable();
+        let continuation = |(dot, origin)| {
             let (rule, rest) = self.rules.remainder(grammar, dot)?;
             Some(Continuation { rule, rest, then: self.step(origin, rule.head) })
         };
@@ -122,37 +140,52 @@ impl Recogniser {
 
     /// How many rules a state is in the middle of. Only ambiguity makes that grow.
     pub(crate) fn breadth(&self, state: State) -> usize {
-        self.states.places_of(state).len()
+        self.states.item_count(state)
     }
 
     /// Whether it holds so much memory that a new one should take over before the next text.
     pub(crate) fn is_full(&self) -> bool {
-        self.states.items.len() + self.steps.len() > ITEM_LIMIT
+        self.states.parts.len() + self.steps.slot_count() + self.predictions.move_count() > ENTRY_LIMIT
     }
 
-    #[cold]
+    #[inline(never)]
     fn first_step(&mut self, state: State, symbol: Symbol) -> State {
-        let outcome = self.predictions.outcome(&self.rules, state, self.states.items_of(state), symbol);
-        let mut items = Vec::new();
-        if !outcome.unfinished.is_empty() {
-            // The new rules need to remember only the items that wait for them, so more contexts come out equal.
-            let waits = |item: &&Item| self.rules.awaited(item.dot).is_some_and(|next| outcome.begun[next.index()]);
-            let waiting = self.states.items_of(state).iter().filter(waits).copied().collect();
-            let origin = self.states.intern(waiting);
-            items.extend(outcome.unfinished.iter().map(|&dot| Item { dot, origin }));
+        let reading = self.predictions.reading(&self.rules, &mut self.groups, self.states.dots_of(state), symbol);
+        let draft = self.drafts.len();
+        if reading.begun != Group::EMPTY {
+            let origin = self.waiting_in(state, reading);
+            self.drafts.push(Part { origin, group: reading.begun });
         }
         for place in self.states.places_of(state) {
-            let Item { dot, origin } = self.states.items[place];
-            if !self.rules.awaited(dot).is_some_and(|next| outcome.finished.contains(&next)) {
-                continue;
+            let Part { origin, group } = self.states.parts[place];
+            let moved = self.predictions.move_of(&self.rules, &mut self.groups, group, reading);
+            if moved.advanced != Group::EMPTY {
+                self.drafts.push(Part { origin, group: moved.advanced });
             }
-            if let Some(head) = self.rules.advance_to(dot.next(), |dot| items.push(Item { dot, origin })) {
-                let completed = self.step(origin, head);
-                items.extend_from_slice(self.states.items_of(completed));
+            for at in moved.ended {
+                let completed = self.step(origin, self.groups.heads[at]);
+                self.drafts.extend_from_slice(self.states.parts_of(completed));
             }
         }
-        let next = self.states.intern(items);
-        self.steps.insert((state, symbol), next);
+        let next = self.finish(draft);
+        self.steps.add(state, symbol.0, next);
         next
+    }
+
+    /// New rules need to remember only the items that wait for them, so more contexts come out equal.
+    fn waiting_in(&mut self, state: State, reading: Reading) -> State {
+        let draft = self.drafts.len();
+        for &Part { origin, group } in self.states.parts_of(state) {
+            let moved = self.predictions.move_of(&self.rules, &mut self.groups, group, reading);
+            self.drafts.push(Part { origin, group: moved.waiting });
+        }
+        self.finish(draft)
+    }
+
+    /// The state of the parts from `draft` on, which are then dropped.
+    fn finish(&mut self, draft: usize) -> State {
+        let state = self.states.intern(&mut self.groups, &mut self.drafts[draft..]);
+        self.drafts.truncate(draft);
+        state
     }
 }

@@ -1,56 +1,65 @@
-//! The rules that begin in a state. Many states expect the same nonterminals, so they share that work.
-
-use std::sync::Arc;
+//! What reading a symbol does to a set of dots and to the rules that it predicts. It depends on no state, so all share it.
 
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
 use super::dotted::{DottedRules, Outcome};
-use super::states::{Item, State};
+use super::groups::{Group, Groups, Move};
 use crate::engine::grammar::Symbol;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct PredictionId(u32);
+
+/// The reading of one symbol where certain nonterminals are expected.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    outcome: u32,
+    /// The rules that begin with the symbol and are not finished by it.
+    pub(super) begun: Group,
+}
 
 #[derive(Default)]
 pub(super) struct Predictions {
     /// For each prediction, the nonterminals that are expected.
     expected: Vec<BitVec>,
     by_awaited: FxHashMap<Vec<Symbol>, PredictionId>,
-    by_state: Vec<Option<PredictionId>>,
-    outcomes: FxHashMap<(PredictionId, Symbol), Arc<Outcome>>,
+    by_dots: FxHashMap<Group, PredictionId>,
+    outcomes: Vec<Outcome>,
+    readings: FxHashMap<(PredictionId, Symbol), Reading>,
+    moves: FxHashMap<(Group, u32), Move>,
 }
 
 impl Predictions {
-    /// What reading `symbol` does to the rules that begin in `state`, which has these items.
-    pub(super) fn outcome(
-        &mut self,
-        rules: &DottedRules,
-        state: State,
-        items: &[Item],
-        symbol: Symbol,
-    ) -> Arc<Outcome> {
-        let prediction = self.of_state(rules, state, items);
-        let expected = &self.expected[prediction.0 as usize];
-        self.outcomes.entry((prediction, symbol)).or_insert_with(|| Arc::new(rules.outcome(expected, symbol))).clone()
+    pub(super) fn move_count(&self) -> usize {
+        self.moves.len()
     }
 
-    fn of_state(&mut self, rules: &DottedRules, state: State, items: &[Item]) -> PredictionId {
-        if self.by_state.len() <= state.index() {
-            self.by_state.resize(state.index() + 1, None);
-        }
-        if let Some(known) = self.by_state[state.index()] {
-            return known;
-        }
-        let mut awaited: Vec<Symbol> = items.iter().filter_map(|item| rules.awaited(item.dot)).collect();
-        awaited.retain(|&symbol| symbol.index() >= rules.terminal_count);
-        awaited.sort_unstable();
-        awaited.dedup();
-        let prediction = *self.by_awaited.entry(awaited).or_insert_with_key(|awaited| {
-            self.expected.push(rules.predict(awaited));
-            PredictionId(self.expected.len() as u32 - 1)
-        });
-        self.by_state[state.index()] = Some(prediction);
-        prediction
+    /// Of `symbol`, in a state that has these `dots`.
+    pub(super) fn reading(&mut self, rules: &DottedRules, groups: &mut Groups, dots: Group, symbol: Symbol) -> Reading {
+        let prediction = self.of_dots(rules, groups, dots);
+        *self.readings.entry((prediction, symbol)).or_insert_with(|| {
+            let mut outcome = rules.outcome(&self.expected[prediction.0 as usize], symbol);
+            let begun = groups.intern(std::mem::take(&mut outcome.unfinished));
+            self.outcomes.push(outcome);
+            Reading { outcome: self.outcomes.len() as u32 - 1, begun }
+        })
+    }
+
+    pub(super) fn move_of(&mut self, rules: &DottedRules, groups: &mut Groups, group: Group, reading: Reading) -> Move {
+        let work_out = || groups.work_out(rules, group, &self.outcomes[reading.outcome as usize]);
+        self.moves.entry((group, reading.outcome)).or_insert_with(work_out).clone()
+    }
+
+    fn of_dots(&mut self, rules: &DottedRules, groups: &Groups, dots: Group) -> PredictionId {
+        *self.by_dots.entry(dots).or_insert_with(|| {
+            let mut awaited: Vec<Symbol> = groups.dots(dots).iter().filter_map(|&dot| rules.awaited(dot)).collect();
+            awaited.retain(|&symbol| symbol.index() >= rules.terminal_count);
+            awaited.sort_unstable();
+            awaited.dedup();
+            *self.by_awaited.entry(awaited).or_insert_with_key(|awaited| {
+                self.expected.push(rules.predict(awaited));
+                PredictionId(self.expected.len() as u32 - 1)
+            })
+        })
     }
 }
