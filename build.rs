@@ -1,10 +1,26 @@
-//! Embeds each folder of `encodings/` that has a `language.toml`, so that adding a language needs no code. For a wheel,
-//! it also builds the command.
+//! Embeds each folder of `encodings/` that has a `language.toml`, so that adding a language needs no code. Its
+//! grammar is compiled here, by the crate's own reader. For a wheel, this also builds the command.
+
+#[path = "src/base"]
+#[allow(unused, unfulfilled_lint_expectations, reason = "the crate uses the rest")]
+mod base {
+    pub(crate) mod error;
+    pub(crate) mod lines;
+    pub(crate) mod stack;
+}
+#[path = "src/engine"]
+#[allow(unused, unfulfilled_lint_expectations, reason = "the crate uses the rest")]
+mod engine {
+    pub(crate) mod grammar;
+}
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
+
+use base::error::{Error, Result};
+use engine::grammar::Grammar;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
@@ -27,12 +43,19 @@ fn list_languages(root: &Path, out: &Path) -> Outcome {
     for folder in folders.iter().filter(|folder| folder.join("language.toml").exists()) {
         let [manifest, grammar, model, pcfg] =
             ["language.toml", "grammar.lark", "repair.model", "syntax.pcfg"].map(|name| folder.join(name));
-        let embedded = |path: PathBuf, include: &str| {
-            if path.exists() { format!("Some({include}!({path:?}))") } else { "None".to_owned() }
+        let embedded = |path: PathBuf| {
+            if path.exists() { format!("Some(include_bytes!({path:?}))") } else { "None".to_owned() }
         };
-        let grammar = embedded(grammar, "include_str");
-        let model = embedded(model, "include_bytes");
-        let pcfg = embedded(pcfg, "include_bytes");
+        let compiled = out.join(folder.file_name().unwrap_or_default()).with_extension("compiled");
+        let grammar = if grammar.exists() {
+            let read = Grammar::from_lark(&fs::read_to_string(&grammar)?);
+            fs::write(&compiled, read.map_err(|error| error.in_file(grammar.display()).to_string())?.to_compiled())?;
+            format!("Some(GrammarFiles {{ text: include_str!({grammar:?}), compiled: include_bytes!({compiled:?}) }})")
+        } else {
+            "None".to_owned()
+        };
+        let model = embedded(model);
+        let pcfg = embedded(pcfg);
         let manifest = format!("include_str!({manifest:?})");
         writeln!(list, "Files {{ manifest: {manifest}, grammar: {grammar}, model: {model}, pcfg: {pcfg} }},")?;
     }

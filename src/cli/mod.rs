@@ -43,6 +43,13 @@ struct Cli {
     command: Command,
 }
 
+/// `fix` and `check` alone. Describing every other command to clap takes a twentieth of a short run.
+#[derive(Parser)]
+struct Everyday {
+    #[command(subcommand)]
+    command: fix::Command,
+}
+
 #[derive(Subcommand)]
 #[allow(clippy::large_enum_variant, reason = "there is one for each process")]
 enum Command {
@@ -130,11 +137,18 @@ impl Command {
     }
 }
 
-/// Runs the command that the process was started with.
-pub fn main() -> ExitCode {
+fn parse_arguments() -> Command {
+    if let Ok(Everyday { command }) = Everyday::try_parse() {
+        return Command::Fix(command);
+    }
     // Whatever does not parse ends in help or in an error, which is then made again with the whole help.
     let with_help = |_| Cli::from_arg_matches(&help::dress(Cli::command()).get_matches());
-    let command = Cli::try_parse().or_else(with_help).unwrap_or_else(|error| error.exit()).command;
+    Cli::try_parse().or_else(with_help).unwrap_or_else(|error| error.exit()).command
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let command = parse_arguments();
     interrupt::install();
     let exit = command.run().unwrap_or_else(|error| {
         output::error(&error);

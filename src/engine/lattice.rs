@@ -98,6 +98,12 @@ impl Lattice {
         &self.insert[symbol.index() * (self.len + 1)..][..=self.len]
     }
 
+    /// The cost of the cheapest step that gives `symbol`.
+    pub(crate) fn least_cost(&self, symbol: Symbol) -> Cost {
+        let least = |costs: &[Cost]| costs.iter().fold(FORBIDDEN, |least, &cost| least.min(cost));
+        least(self.reads(symbol)).min(least(self.inserts(symbol)))
+    }
+
     /// The cost of deleting all of `positions`.
     pub(crate) fn deletion(&self, positions: std::ops::Range<usize>) -> Cost {
         let add = |sum: Cost, cost: &Cost| sum.checked_add(*cost);

@@ -10,6 +10,7 @@
 
 mod antlr;
 mod builder;
+mod compiled;
 mod ebnf;
 mod flatten;
 mod formats;
@@ -20,6 +21,7 @@ mod lint;
 mod nltk;
 mod normal;
 mod precedence;
+mod rule_list;
 mod rule_set;
 #[cfg(test)]
 mod tests;
@@ -28,6 +30,7 @@ pub(crate) mod tidy;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
 pub(crate) use builder::GrammarBuilder;
@@ -35,9 +38,10 @@ pub(crate) use lexemes::Lexeme;
 use lexicon::Lexicon;
 pub use lint::Warning;
 pub(crate) use normal::{Body, NormalForm, ProductionId};
+pub(crate) use rule_list::RuleList;
 use rule_set::RuleSet;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Symbol(pub(crate) u32);
 
 impl Symbol {
@@ -46,18 +50,18 @@ impl Symbol {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct RuleId(u32);
 
 /// Where an alternative stands among its rule's, in a format in which that decides between parses.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Precedence {
     /// 0 binds tightest.
     level: usize,
     is_right: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Rule {
     pub(crate) head: Symbol,
     pub(crate) body: Vec<Symbol>,
@@ -77,7 +81,7 @@ impl Rule {
 }
 
 /// Whether a nonterminal's nodes appear in trees, or only their children do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Visibility {
     Shown,
     /// Lark's `?rule`.

@@ -11,6 +11,7 @@ use std::ops::Range;
 
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::{Rule, RuleId, Symbol};
 use crate::base::stack::deeper;
@@ -18,7 +19,7 @@ use crate::base::stack::deeper;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ProductionId(pub(crate) u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Body {
     Empty,
     Unit(Symbol),
@@ -37,7 +38,7 @@ impl Body {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Production {
     pub(crate) head: Symbol,
     pub(crate) body: Body,
@@ -45,7 +46,7 @@ pub(crate) struct Production {
     pub(crate) rule: Option<RuleId>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct NormalForm {
     /// Sorted by head.
     productions: Vec<Production>,

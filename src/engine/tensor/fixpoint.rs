@@ -246,7 +246,19 @@ unsafe fn proper_splits<L: Lanes>(form: &NormalForm, rows: &Rows<L::Cells>, len:
 }
 
 /// The derivations that stay within one span, ordered so that most settle in one pass.
-struct Steps(Vec<(Symbol, Vec<Step>)>);
+struct Steps {
+    heads: Vec<Head>,
+    /// Those of each head in turn.
+    all: Vec<Step>,
+    budget: Cost,
+}
+
+struct Head {
+    symbol: Symbol,
+    steps: std::ops::Range<usize>,
+    /// Whether an earlier head derives it, so that a change to it calls for another pass.
+    closes_cycle: bool,
+}
 
 impl Steps {
     /// The `beside` of a unit production.
@@ -260,9 +272,15 @@ impl Steps {
             .map(|symbol| (0..=positions).any(|start| rows.cost(Symbol(symbol), start, 0) <= budget))
             .collect();
         let mut heads = Vec::new();
+        let mut all = Vec::new();
+        let mut is_read = vec![false; form.symbol_count()];
         for &head in form.parts_first() {
-            let mut steps = Vec::new();
-            let mut add = |child: Symbol, beside, follows| steps.push(Step { child: child.0, beside, follows });
+            let first = all.len();
+            let closes_cycle = is_read[head.index()];
+            let mut add = |child: Symbol, beside, follows| {
+                is_read[child.index()] = true;
+                all.push(Step { child: child.0, beside, follows });
+            };
             for (_, body) in form.bodies(head) {
                 match body {
                     Body::Empty => {}
@@ -276,14 +294,14 @@ impl Steps {
                     }
                 }
             }
-            if !steps.is_empty() {
-                heads.push((head, steps));
+            if all.len() > first {
+                heads.push(Head { symbol: head, steps: first..all.len(), closes_cycle });
             }
         }
-        Self(heads)
+        Self { heads, all, budget }
     }
 
-    /// Repeats the steps until no cell of the block changes.
+    /// Repeats the steps until no cell of the block that is within the budget would change.
     ///
     /// # Safety
     /// The processor must have the instructions of `L`. `words` must be those of the rows that the steps were made for, a
@@ -292,12 +310,13 @@ impl Steps {
     unsafe fn close<L: Lanes>(&self, words: *const Word<L>, len: usize, start: usize, block: &mut [L]) {
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for (head, steps) in &self.0 {
-                // SAFETY: heads and children are symbols. `beside` is a row of empty spans, which has cells at both ends of the span.
+            for Head { symbol: head, steps, closes_cycle } in &self.heads {
+                // SAFETY: heads and children are symbols, and a head's steps are among all. `beside` is a row of empty spans,
+                // which has cells at both ends of the span.
                 unsafe {
                     let before = *block.get_unchecked(head.index());
                     let mut best = before;
-                    for &Step { child, beside, follows } in steps {
+                    for &Step { child, beside, follows } in self.all.get_unchecked(steps.clone()) {
                         let mut found = *block.get_unchecked(child as usize);
                         if beside != Self::NOTHING {
                             // A mask in place of a branch, which would be mispredicted half of the time.
@@ -306,7 +325,7 @@ impl Steps {
                         }
                         best = best.either(found);
                     }
-                    changed |= best.differs(before);
+                    changed |= closes_cycle & best.improves(before, self.budget);
                     *block.get_unchecked_mut(head.index()) = best;
                 }
             }

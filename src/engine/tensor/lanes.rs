@@ -49,6 +49,12 @@ pub(super) trait Lanes: Copy + Send {
     /// # Safety
     /// The processor must have the block's instructions.
     unsafe fn any_within(self, budget: Cost) -> bool;
+
+    /// Whether some cell is within the budget, and better than `before`.
+    ///
+    /// # Safety
+    /// The processor must have the block's instructions.
+    unsafe fn improves(self, before: Self, budget: Cost) -> bool;
 }
 
 macro_rules! cost_lanes {
@@ -93,8 +99,13 @@ macro_rules! cost_lanes {
 
             #[inline(always)]
             unsafe fn any_within(self, budget: Cost) -> bool {
-                let over = Self($splat(budget.saturating_add(1) as _));
-                self.either(over).differs(over)
+                self.improves(Self::unreached(), budget)
+            }
+
+            #[inline(always)]
+            unsafe fn improves(self, before: Self, budget: Cost) -> bool {
+                let bar = before.either(Self($splat(budget.saturating_add(1) as _)));
+                self.either(bar).differs(bar)
             }
         }
     };
@@ -202,5 +213,10 @@ impl<const WORDS: usize> Lanes for Bits<WORDS> {
     #[inline(always)]
     unsafe fn any_within(self, _: Cost) -> bool {
         self.0 != [0; WORDS]
+    }
+
+    #[inline(always)]
+    unsafe fn improves(self, before: Self, _: Cost) -> bool {
+        self.either(before).differs(before)
     }
 }

@@ -11,9 +11,21 @@ use crate::{Error, Grammar, Result};
 
 struct Files {
     manifest: &'static str,
-    grammar: Option<&'static str>,
+    grammar: Option<GrammarFiles>,
     model: Option<&'static [u8]>,
     pcfg: Option<&'static [u8]>,
+}
+
+struct GrammarFiles {
+    #[cfg_attr(not(any(test, feature = "web")), expect(dead_code, reason = "only the playground shows it"))]
+    text: &'static str,
+    compiled: &'static [u8],
+}
+
+impl Files {
+    fn grammar(&self) -> Option<Grammar> {
+        self.grammar.as_ref().map(|grammar| Grammar::from_compiled(grammar.compiled))
+    }
 }
 
 const FILES: &[Files] = include!(concat!(env!("OUT_DIR"), "/languages.rs"));
@@ -41,8 +53,7 @@ impl Builtin {
     }
 
     fn load(&self) -> Result<Language> {
-        let grammar = self.files.grammar.map(Grammar::from_lark).transpose()?;
-        let language = Language::from_manifest(self.files.manifest, grammar)?;
+        let language = Language::from_manifest(self.files.manifest, self.files.grammar())?;
         language.with_embedded_models(self.files)
     }
 }
@@ -63,7 +74,7 @@ impl Language {
         let inherit =
             |grammar| Self::new(Manifest::on_base(text, base.manifest, true)?, grammar)?.with_embedded_models(base);
         match grammar {
-            None => inherit(Grammar::from_lark(base.grammar.ok_or_else(missing)?)?),
+            None => inherit(base.grammar().ok_or_else(missing)?),
             // A built-in grammar grows, and one that a user derived from it need not follow.
             Some(own) => {
                 inherit(own.clone()).or_else(|_| Self::new(Manifest::on_base(text, base.manifest, false)?, own))
@@ -88,7 +99,7 @@ impl Language {
 
     #[cfg(feature = "web")]
     pub(crate) fn builtin_grammar_text(name: &str) -> Option<&'static str> {
-        Builtin::named(name).ok()?.files.grammar
+        Some(Builtin::named(name).ok()?.files.grammar.as_ref()?.text)
     }
 }
 
@@ -100,7 +111,11 @@ mod tests {
     fn every_builtin_loads_without_warnings_and_with_a_small_intact_model() {
         for builtin in BUILTINS.iter() {
             let language = Language::builtin(&builtin.manifest.name).unwrap();
-            assert_eq!(language.grammar().warnings(), []);
+            if let Some(files) = &builtin.files.grammar {
+                let read = Grammar::from_lark(files.text).unwrap();
+                assert_eq!(read.warnings(), []);
+                assert!(read.to_compiled() == language.grammar().to_compiled());
+            }
             let choice =
                 |own: &Manifest| (own.extensions.clone(), own.names.clone(), own.interpreters.clone(), own.subset);
             assert_eq!(choice(&builtin.manifest), choice(&language.manifest));

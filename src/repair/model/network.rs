@@ -5,6 +5,8 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
@@ -19,6 +21,10 @@ const WIDE_BLOCK: usize = 3 * BLOCK;
 /// The most hidden units.
 const WIDTH_LIMIT: usize = 128;
 const EMPTY_SLOT: u32 = u32::MAX;
+/// How many features' rows are fetched together.
+const BATCH: usize = 32;
+/// About what a few errors take.
+const USES_BEFORE_INDEX: u32 = 1000;
 /// A row's key and scale.
 const ROW_HEADER: usize = 8;
 
@@ -151,6 +157,16 @@ pub(in crate::repair) struct Network<'a> {
     /// Rows in the order of their keys, each at or after the slot that its key points to.
     #[serde(borrow)]
     table: Cow<'a, [u8]>,
+    #[serde(skip)]
+    index: Arc<KeyIndex>,
+}
+
+/// The keys of the rows, side by side. A row is some four slots past its home, and without this each of those is a miss of
+/// the cache. Making it reads the whole table, which a run that repairs one line should not pay for.
+#[derive(Debug, Default)]
+struct KeyIndex {
+    keys: OnceLock<Vec<u32>>,
+    uses_without: AtomicU32,
 }
 
 /// Space for one network's sums.
@@ -164,7 +180,8 @@ impl Network<'_> {
     #[cfg(feature = "cli")]
     pub(in crate::repair) fn new(layers: Layers, mut rows: Vec<(u32, &[f32])>) -> Self {
         rows.sort_unstable_by_key(|(key, _)| *key);
-        let mut network = Self { layers, spread: (rows.len() * 9 / 8) as u32, table: Cow::Owned(Vec::new()) };
+        let mut network =
+            Self { layers, spread: (rows.len() * 9 / 8) as u32, table: Cow::Owned(Vec::new()), index: Arc::default() };
         let mut table = Vec::new();
         let size = network.row_size();
         for (key, row) in rows {
@@ -178,7 +195,7 @@ impl Network<'_> {
     }
 
     pub(in crate::repair) fn into_owned(self) -> Network<'static> {
-        Network { layers: self.layers, spread: self.spread, table: self.table.into_owned().into() }
+        Network { layers: self.layers, spread: self.spread, table: self.table.into_owned().into(), index: self.index }
     }
 
     /// Whether the parts of a network from a file fit together, and it has this many outputs.
@@ -199,9 +216,28 @@ impl Network<'_> {
         ((u64::from(key) * u64::from(self.spread)) >> 32) as usize
     }
 
+    /// Those of the index; none until the network has been used enough to earn one.
+    fn keys(&self) -> &[u32] {
+        let KeyIndex { keys, uses_without } = &*self.index;
+        if keys.get().is_none() && uses_without.fetch_add(1, Ordering::Relaxed) < USES_BEFORE_INDEX {
+            return &[];
+        }
+        let key = |row: &[u8]| row.first_chunk().map_or(EMPTY_SLOT, |key| u32::from_le_bytes(*key));
+        keys.get_or_init(|| self.table.chunks_exact(self.row_size()).map(key).collect())
+    }
+
+    /// The slot from which to look for a key: its own, if `keys` has it near its home.
     #[inline(always)]
-    fn row(&self, key: u32) -> Option<(f32, &[u8])> {
-        let mut offset = self.home(key) * self.row_size();
+    fn first_slot(&self, keys: &[u32], key: u32) -> usize {
+        let home = self.home(key);
+        let Some(near) = keys.get(home..).and_then(<[u32]>::first_chunk::<BLOCK>) else { return home };
+        let are_lower = (0..BLOCK).fold(0u32, |mask, at| mask | u32::from(near[at] < key) << at);
+        home + are_lower.trailing_ones() as usize
+    }
+
+    #[inline(always)]
+    fn row(&self, key: u32, first_slot: usize) -> Option<(f32, &[u8])> {
+        let mut offset = first_slot * self.row_size();
         loop {
             let (stored, rest) = self.table.get(offset..offset + self.row_size())?.split_first_chunk()?;
             let (scale, weights) = rest.split_first_chunk()?;
@@ -228,13 +264,19 @@ impl Network<'_> {
 #[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
 fn sum_rows(network: &Network<'_>, features: &[Feature], hidden: &mut Vec<f32>) {
     hidden.clone_from(&network.layers.hidden_bias);
-    // The rows lie far apart. Touching them all first lets the memory fetch them side by side.
-    let touch = |feature: &Feature| {
-        network.table.get(network.home(feature.key) * network.row_size() + network.row_size() / 2).copied()
-    };
-    std::hint::black_box(features.iter().filter_map(touch).fold(0, |all, byte| all ^ byte));
-    for feature in features {
-        if let Some((scale, weights)) = network.row(feature.key) {
+    let keys = network.keys();
+    let size = network.row_size();
+    for features in features.chunks(BATCH) {
+        let mut slots = [0; BATCH];
+        // The rows lie far apart. Touching them all first lets the memory fetch them side by side.
+        let mut touched = 0;
+        for (slot, feature) in slots.iter_mut().zip(features) {
+            *slot = network.first_slot(keys, feature.key);
+            touched ^= network.table.get(*slot * size..(*slot + 1) * size).map_or(0, |row| row[0] ^ row[size - 1]);
+        }
+        std::hint::black_box(touched);
+        for (feature, slot) in features.iter().zip(slots) {
+            let Some((scale, weights)) = network.row(feature.key, slot) else { continue };
             let factor = scale * feature.value;
             for (sums, weights) in hidden.as_chunks_mut::<BLOCK>().0.iter_mut().zip(weights.as_chunks::<BLOCK>().0) {
                 let weights = *weights;

@@ -58,7 +58,7 @@ pub(super) fn sampled_scripts(
     let space = |edits: usize| BigUint::from(choose(slots + edits - 1, edits) * fillings.pow(edits as u32));
     let mut orders: Vec<(usize, Shuffle)> =
         (1..=MOST_EDITS).map(|edits| (edits, Shuffle::new(space(edits), seed))).collect();
-    let mut recogniser = Recogniser::new(region.grammar);
+    let mut recogniser = Recogniser::new(&region.grammar());
     let mut random = fastrand::Rng::with_seed(seed);
     let mut found: Vec<(f32, Vec<Guess>, Vec<Op>)> = Vec::new();
     let mut seen = FxHashSet::default();

@@ -293,9 +293,9 @@ impl<'p, 'a> Proposer<'p, 'a> {
             return Ok(Vec::new());
         }
         let dialects = window_grammar::dialects(self.checker, scan, facts.error);
-        let grammar = window_grammar::after(self.checker, &dialects, state, ending);
+        let rules = window_grammar::after(self.checker, &dialects, state, ending);
         let costs = EditCosts::new(language, self.search.model, facts, tokens.clone());
-        let region = Region { language, grammar: &grammar, scan, tokens, ending, costs: &costs };
+        let region = Region { language, rules: &rules, scan, tokens, ending, costs: &costs };
         let searched = self.drafts.iter().filter(|draft| !draft.script.ops.is_empty());
         let limit = searched.map(|draft| draft.weight).min().unwrap_or(u32::MAX);
         let scripts = match self.search.scripts(&region, wanted, limit, &self.checker.deadline) {

@@ -8,7 +8,7 @@ use super::baselines::{Baseline, sampled_scripts};
 use crate::base::deadline::{Deadline, OutOfTime};
 use crate::engine::allowance::Stop;
 use crate::engine::forest::{Chart, Span, Walk};
-use crate::engine::grammar::Symbol;
+use crate::engine::grammar::{RuleList, Symbol};
 use crate::engine::lattice::{Cost, Lattice, MAX_BUDGET};
 use crate::engine::query::Change;
 use crate::engine::tensor::Tensor;
@@ -19,8 +19,19 @@ use crate::{Engine, Grammar, Language, Options};
 
 /// Lattice costs count thirds of a nat, so a window's repair may cost up to 84 nats.
 const STEPS_PER_NAT: f32 = 3.0;
-/// Scripts that cost this much more than the cheapest are not listed.
-const BEAM: u32 = 51;
+/// Scripts that cost this much more than the cheapest are not listed. On the training pairs a wider beam changes no first
+/// suggestion, and a narrow one makes a low budget, and so a small grammar.
+const BEAM: u32 = 24;
+/// Up to the default number of suggestions, the list is the same, so the one that is written is the one that was shown.
+/// Whoever asks for more gets this beam. So does a language without learned costs, where the right script may be dear.
+const WIDE_BEAM: u32 = 51;
+const USUAL_TOP: usize = 10;
+
+/// The first budget allows for a cheapest script of this cost, and one that finds nothing grows by this factor.
+const USUAL_COST: u32 = 4;
+const BUDGET_GROWTH: u32 = 3;
+/// A beam that the budget cuts short by no more than this is not worth a second tensor.
+const BEAM_SLACK: u32 = 6;
 
 /// The most bytes of one foreign token that a script removes.
 const LONGEST_JUNK: usize = 40;
@@ -28,11 +39,54 @@ const LONGEST_JUNK: usize = 40;
 /// The part of a reading that may be edited.
 pub(super) struct Region<'a> {
     pub(super) language: &'a Language,
-    pub(super) grammar: &'a Grammar,
+    pub(super) rules: &'a RuleList,
     pub(super) scan: &'a Scan,
     pub(super) tokens: Range<usize>,
     pub(super) ending: Ending,
     pub(super) costs: &'a EditCosts,
+}
+
+impl Region<'_> {
+    pub(super) fn grammar(&self) -> Grammar {
+        self.rules.whole(self.language.grammar().flat())
+    }
+}
+
+/// The tensor of a lattice, over as much of a grammar as its budget can afford.
+struct Filled {
+    grammar: Grammar,
+    tensor: Tensor,
+}
+
+impl Filled {
+    fn chart<'c>(&'c self, lattice: &'c Lattice) -> Chart<'c> {
+        Chart { grammar: &self.grammar, lattice, tensor: &self.tensor }
+    }
+
+    /// Raises the budget, up to `most`, until it reaches `beam` past the cheapest script. Gives the cost of that too.
+    fn deepening(
+        region: &Region<'_>,
+        lattice: &Lattice,
+        beam: u32,
+        most: u32,
+        deadline: &Deadline,
+    ) -> Result<Option<(Self, u32)>, Stop> {
+        let base = region.language.grammar().flat();
+        let costs = base.terminals().map(|kind| lattice.least_cost(kind).into()).collect_vec();
+        let mut budget = most.min(USUAL_COST + beam);
+        loop {
+            let grammar = region.rules.affordable(base, &costs, budget);
+            Tensor::check_size(grammar.normal_form(), lattice.len(), MAX_BUDGET)?;
+            let tensor = Tensor::fill(grammar.normal_form(), lattice, budget as Cost, deadline)?;
+            let filled = Self { grammar, tensor };
+            let least = filled.chart(lattice).least_cost().map(u32::from);
+            let needed = least.map_or(BUDGET_GROWTH * budget, |least| least + beam - BEAM_SLACK).min(most);
+            if needed <= budget {
+                return Ok(least.map(|least| (filled, least)));
+            }
+            budget = least.map_or(needed, |least| most.min(least + beam));
+        }
+    }
 }
 
 pub(super) fn lattice_cost(nats: f32) -> Cost {
@@ -53,7 +107,7 @@ impl Search<'_> {
         if options.engine == Engine::Auto { Engine::Forest } else { options.engine }
     }
 
-    /// Up to `wanted` scripts, with different results, whose lattice cost is at most `limit`.
+    /// Up to `wanted` scripts with different results, none of them far dearer than `limit`.
     pub(super) fn scripts(
         &self,
         region: &Region<'_>,
@@ -68,12 +122,14 @@ impl Search<'_> {
             return self.scripts_by_distance(region, wanted, deadline);
         }
         let lattice = Self::lattice(region);
-        let budget = limit.saturating_add(BEAM).min(MAX_BUDGET.into());
-        Tensor::check_size(region.grammar.normal_form(), lattice.len(), MAX_BUDGET)?;
-        let tensor = Tensor::fill(region.grammar.normal_form(), &lattice, budget as Cost, deadline)?;
-        let chart = Chart { grammar: region.grammar, lattice: &lattice, tensor: &tensor };
-        let Some(least) = chart.least_cost().map(u32::from) else { return Ok(Vec::new()) };
-        let mut walk = Walk::new(&chart, Span::ROOT, least, budget.min(least + BEAM), deadline);
+        let beam = if self.model.is_some() && self.options.top <= USUAL_TOP { BEAM } else { WIDE_BEAM };
+        let budget = limit.saturating_add(beam).min(MAX_BUDGET.into());
+        let Some((filled, least)) = Filled::deepening(region, &lattice, beam, budget, deadline)? else {
+            return Ok(Vec::new());
+        };
+        let chart = filled.chart(&lattice);
+        let mut walk =
+            Walk::new(&chart, Span::ROOT, least, (least + beam).min(filled.tensor.budget().into()), deadline);
         let mut scripts = Vec::new();
         while scripts.len() < wanted {
             let found = match walk.next() {
@@ -155,10 +211,11 @@ impl Search<'_> {
         wanted: usize,
         deadline: &Deadline,
     ) -> Result<Vec<Vec<Op>>, Stop> {
-        let name = |kind: Symbol| if kind == FOREIGN { "\u{FFFD}" } else { region.grammar.name(kind) };
+        let grammar = region.grammar();
+        let name = |kind: Symbol| if kind == FOREIGN { "\u{FFFD}" } else { grammar.name(kind) };
         let input = region.scan.tokens[region.tokens.clone()].iter().map(|token| name(token.kind)).join(" ");
         let options = Options { top: 4 * wanted, radius: None, timeout: deadline.remaining(), ..self.options.clone() };
-        let answers = region.grammar.repair(&input, &options)?;
+        let answers = grammar.repair(&input, &options)?;
         if answers.timed_out && answers.results.is_empty() {
             return Err(Stop::OutOfTime);
         }
@@ -166,8 +223,7 @@ impl Search<'_> {
             let mut script = Vec::new();
             let mut at = region.tokens.start;
             for (change, token) in &answer.pieces {
-                let written =
-                    || region.grammar.terminal(token).filter(|&kind| region.language.terminal(kind).text.is_some());
+                let written = || grammar.terminal(token).filter(|&kind| region.language.terminal(kind).text.is_some());
                 match change {
                     Change::Inserted => script.push(Op { at, action: Action::Insert(written()?) }),
                     Change::Substituted => script.push(Op { at, action: Action::Replace(written()?) }),

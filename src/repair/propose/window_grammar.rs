@@ -5,12 +5,9 @@
 //! something: that is the prefix closure, in which `X'` derives the beginnings of the phrases of `X`. Both are
 //! exact, and need nothing but the grammar.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
-use crate::Grammar;
-use crate::engine::grammar::{Rule, Symbol};
+use crate::engine::grammar::{RuleList, Symbol};
 use crate::engine::recognise::{Recogniser, State};
 use crate::repair::check::Checker;
 use crate::repair::language::Usage;
@@ -35,35 +32,32 @@ pub(super) fn dialects<'a>(checker: &Checker<'a>, scan: &Scan, error: usize) -> 
     }
 }
 
-/// The grammar of what may follow `before`, in some dialects.
-pub(super) fn after(checker: &mut Checker<'_>, usage: &Usage<'_>, before: State, ending: Ending) -> Arc<Grammar> {
+/// The rules of what may follow `before`, in some dialects.
+pub(super) fn after(checker: &mut Checker<'_>, usage: &Usage<'_>, before: State, ending: Ending) -> RuleList {
     let grammar = checker.language.grammar().flat();
-    if before == State::START && ending == Ending::Closed {
-        return usage.grammar();
-    }
     let count = grammar.symbol_count() as u32;
     let beginning = |symbol: Symbol| if grammar.is_terminal(symbol) { symbol } else { Symbol(count + symbol.0) };
-    let add_beginnings = |rules: &mut Vec<Rule>, head: Symbol, body: &[Symbol]| {
-        let cut = |at: usize| Rule::plain(head, [&body[..at], &[beginning(body[at])]].concat());
-        rules.extend((0..body.len()).filter(|_| ending == Ending::Open).map(cut));
+    let add_beginnings = |rules: &mut RuleList, head: Symbol, body: &[Symbol]| {
+        for at in (0..body.len()).filter(|_| ending == Ending::Open) {
+            rules.push(head, &body[..at], Some(beginning(body[at])));
+        }
     };
-    let mut rules = Vec::new();
-    for rule in grammar.rules().iter().filter(|rule| usage.allows(rule)) {
-        rules.push(Rule::plain(rule.head, rule.body.clone()));
-        add_beginnings(&mut rules, beginning(rule.head), &rule.body);
-    }
+    let is_whole = before == State::START && ending == Ending::Closed;
+    let start = if is_whole { grammar.start() } else { Symbol(2 * count) };
+    let mut rules = RuleList::new(start);
 
     // A nonterminal for each state that the rules now open can lead to.
-    let start = Symbol(2 * count);
     let mut after = FxHashMap::from_iter([(before, start)]);
-    let mut agenda = vec![(before, start)];
-    if before == State::START {
-        rules.extend([Rule::plain(start, vec![beginning(grammar.start())]), Rule::plain(start, Vec::new())]);
-        agenda.clear();
+    let mut agenda = Vec::new();
+    if before != State::START {
+        agenda.push((before, start));
+    } else if !is_whole {
+        rules.push(start, &[], Some(beginning(grammar.start())));
+        rules.push(start, &[], None);
     }
     while let Some((state, head)) = agenda.pop() {
         if ending == Ending::Open || checker.recogniser.is_accepting(state) {
-            rules.push(Rule::plain(head, Vec::new()));
+            rules.push(head, &[], None);
         }
         for way in checker.recogniser.continuations(grammar, state).into_iter().filter(|way| usage.allows(way.rule)) {
             let fresh = Symbol(start.0 + after.len() as u32);
@@ -71,9 +65,13 @@ pub(super) fn after(checker: &mut Checker<'_>, usage: &Usage<'_>, before: State,
                 agenda.push((way.then, fresh));
                 fresh
             });
-            rules.push(Rule::plain(head, [way.rest, &[then]].concat()));
+            rules.push(head, way.rest, Some(then));
             add_beginnings(&mut rules, head, way.rest);
         }
     }
-    Arc::new(grammar.derive(rules, start))
+    for rule in grammar.rules().iter().filter(|rule| usage.allows(rule)) {
+        add_beginnings(&mut rules, beginning(rule.head), &rule.body);
+        rules.push(rule.head, &rule.body, None);
+    }
+    rules
 }

@@ -5,6 +5,7 @@ pub(crate) mod pattern;
 pub(crate) mod patterns;
 
 use regex_syntax::hir::ClassUnicode;
+use serde::{Deserialize, Serialize};
 
 use super::Symbol;
 use automaton::TokenAutomaton;
@@ -13,7 +14,7 @@ use patterns::Patterns;
 /// The characters that an example of a terminal is made of if it can be, best first.
 pub(super) const READABLE: &str = "x0aA1 \n";
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Spelling {
     Fixed {
         text: String,

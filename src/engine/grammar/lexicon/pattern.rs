@@ -1,9 +1,12 @@
 //! One terminal of a Lark grammar as a pattern over text.
 
+use std::sync::OnceLock;
+
 use fancy_regex::{Expr, RegexInput};
 use regex_automata::meta::Regex;
 use regex_automata::{Anchored, Input};
 use regex_syntax::hir::{Class, Hir, HirKind};
+use serde::{Deserialize, Serialize};
 
 use super::{READABLE, Spelling, readable_member};
 use crate::{Error, Result};
@@ -15,19 +18,39 @@ const BACKTRACK_LIMIT: usize = 1_000_000;
 
 #[derive(Clone, Debug)]
 enum Matcher {
-    /// The spelling is all there is to it.
-    Fixed,
     Regular(Regex),
     Backtracking(fancy_regex::Regex),
 }
 
-#[derive(Clone, Debug)]
+impl Matcher {
+    /// With a regular pattern that matches all that it does.
+    fn compile(source: &str) -> Result<(Hir, Self)> {
+        let unusable = |cause: &dyn std::fmt::Display| Error::new(format!("in the pattern /{source}/: {cause}"));
+        match regex_syntax::parse(source) {
+            Ok(syntax) if syntax.properties().minimum_len() == Some(0) => {
+                Err(unusable(&"a terminal may not match the empty string"))
+            }
+            Ok(syntax) if !may_be_possessive(source) => {
+                let regex = Regex::builder().build_from_hir(&syntax).map_err(|error| unusable(&error))?;
+                Ok((syntax, Self::Regular(regex)))
+            }
+            _ => {
+                let built = fancy_regex::RegexBuilder::new(source).backtrack_limit(BACKTRACK_LIMIT).build();
+                let regex = built.map_err(|error| unusable(&error))?;
+                Ok((regular_superset(source).ok_or_else(|| unusable(&"it cannot be read"))?, Self::Backtracking(regex)))
+            }
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Pattern {
     pub(crate) spelling: Spelling,
     /// The regular expression, unless it is a fixed string.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `synth` writes patterns out"))]
     pub(super) source: Option<String>,
-    matcher: Matcher,
+    /// In a compiled grammar, it is made when a text first needs it.
+    #[serde(skip)]
+    matcher: OnceLock<Matcher>,
     pub(super) first_bytes: Vec<u8>,
 }
 
@@ -40,33 +63,19 @@ impl Pattern {
         Self {
             spelling: Spelling::Fixed { text: text.to_owned(), any_case },
             source: None,
-            matcher: Matcher::Fixed,
+            matcher: OnceLock::new(),
             first_bytes,
         }
     }
 
     pub(crate) fn regex(source: &str) -> Result<Self> {
-        let unusable = |cause: &dyn std::fmt::Display| Error::new(format!("in the pattern /{source}/: {cause}"));
-        let (syntax, matcher) = match regex_syntax::parse(source) {
-            Ok(syntax) if syntax.properties().minimum_len() == Some(0) => {
-                return Err(unusable(&"a terminal may not match the empty string"));
-            }
-            Ok(syntax) if !may_be_possessive(source) => {
-                let regex = Regex::builder().build_from_hir(&syntax).map_err(|error| unusable(&error))?;
-                (syntax, Matcher::Regular(regex))
-            }
-            _ => {
-                let built = fancy_regex::RegexBuilder::new(source).backtrack_limit(BACKTRACK_LIMIT).build();
-                let regex = built.map_err(|error| unusable(&error))?;
-                (regular_superset(source).ok_or_else(|| unusable(&"it cannot be read"))?, Matcher::Backtracking(regex))
-            }
-        };
+        let (syntax, matcher) = Matcher::compile(source)?;
         let mut first_bytes = Vec::new();
         collect_first_bytes(&syntax, &mut first_bytes);
         Ok(Self {
             spelling: Spelling::Varied { example: example(&syntax) },
             source: Some(source.to_owned()),
-            matcher,
+            matcher: matcher.into(),
             first_bytes,
         })
     }
@@ -78,21 +87,21 @@ impl Pattern {
 
     /// Where a match that starts at `start` ends. No match is empty.
     pub(crate) fn end_of_match(&self, haystack: &str, start: usize) -> Option<usize> {
-        match (&self.matcher, &self.spelling) {
-            (Matcher::Regular(regex), _) => {
+        if let Spelling::Fixed { text, any_case } = &self.spelling {
+            let found = haystack.as_bytes().get(start..start + text.len())?;
+            let is_same =
+                if *any_case { found.eq_ignore_ascii_case(text.as_bytes()) } else { found == text.as_bytes() };
+            return is_same.then_some(start + text.len());
+        }
+        let source = self.source.as_deref()?;
+        match self.matcher.get_or_init(|| Matcher::compile(source).expect("it compiled when the grammar was read").1) {
+            Matcher::Regular(regex) => {
                 regex.search_half(&Input::new(haystack).range(start..).anchored(Anchored::Yes)).map(|end| end.offset())
             }
-            (Matcher::Backtracking(regex), _) => {
+            Matcher::Backtracking(regex) => {
                 let found = regex.find_input(RegexInput::new(haystack).from_pos(start).anchored(true)).ok()??;
                 Some(found.end()).filter(|&end| end > start)
             }
-            (Matcher::Fixed, Spelling::Fixed { text, any_case }) => {
-                let found = haystack.as_bytes().get(start..start + text.len())?;
-                let is_same =
-                    if *any_case { found.eq_ignore_ascii_case(text.as_bytes()) } else { found == text.as_bytes() };
-                is_same.then_some(start + text.len())
-            }
-            (Matcher::Fixed, Spelling::Varied { .. }) => None,
         }
     }
 }

@@ -6,6 +6,7 @@
 use std::cmp::Reverse;
 
 use itertools::Itertools;
+use serde::{Deserialize, Serialize};
 
 use super::pattern::Pattern;
 use super::{Finder, Lexicon, Spelling};
@@ -20,14 +21,14 @@ pub(crate) struct Entry {
 }
 
 /// The terminals of a grammar whose blocks are indented. The newline's pattern takes in the next line's margin.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Layout {
     pub(crate) newline: Symbol,
     pub(crate) indent: Symbol,
     pub(crate) dedent: Symbol,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Match {
     /// `None` for text that is ignored.
     pub(crate) terminal: Option<Symbol>,
@@ -48,7 +49,7 @@ impl Match {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Patterns {
     /// Each with what its matches have in common.
     entries: Vec<(Pattern, Match)>,
