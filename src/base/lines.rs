@@ -1,5 +1,7 @@
 //! Lines and columns. A line ends at LF, CRLF or a lone CR.
 
+use std::borrow::Cow;
+
 /// Whether a line ends with the byte at `at`.
 fn ends_line(bytes: &[u8], at: usize) -> bool {
     bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
@@ -68,13 +70,43 @@ pub(crate) fn quoted(piece: &str) -> String {
 pub(crate) struct LineIndex<'a> {
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands count columns"))]
     text: &'a str,
-    starts: Vec<usize>,
+    starts: Cow<'a, [usize]>,
+}
+
+/// The offset at which each line of a text starts, kept up as the text is edited.
+#[cfg(feature = "lsp")]
+pub(crate) struct LineStarts(Vec<usize>);
+
+#[cfg(feature = "lsp")]
+impl LineStarts {
+    pub(crate) fn new(text: &str) -> Self {
+        Self(LineIndex::new(text).starts.into_owned())
+    }
+
+    /// `text` is as it is after `range` was replaced by `length` bytes.
+    pub(crate) fn replace(&mut self, text: &str, range: std::ops::Range<usize>, length: usize) {
+        // Whether a CR ends its line depends on the byte after it.
+        let first = self.0.partition_point(|&start| start < range.start).max(1);
+        let after = self.0.partition_point(|&start| start <= range.end);
+        for later in &mut self.0[after..] {
+            *later = *later + length - range.len();
+        }
+        self.0.splice(first..after, starts_after(text, range.start.saturating_sub(1)..range.start + length));
+    }
+
+    pub(crate) fn index<'a>(&'a self, text: &'a str) -> LineIndex<'a> {
+        LineIndex { text, starts: Cow::Borrowed(&self.0) }
+    }
+}
+
+/// The starts of the lines that follow a line end among `bytes`.
+fn starts_after(text: &str, bytes: std::ops::Range<usize>) -> impl Iterator<Item = usize> {
+    bytes.filter(|&at| ends_line(text.as_bytes(), at)).map(|at| at + 1)
 }
 
 impl<'a> LineIndex<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
-        let later = (0..text.len()).filter(|&at| ends_line(text.as_bytes(), at)).map(|at| at + 1);
-        Self { text, starts: std::iter::once(0).chain(later).collect() }
+        Self { text, starts: std::iter::once(0).chain(starts_after(text, 0..text.len())).collect() }
     }
 
     /// The line, counted from 1, and the offset of its start.
@@ -98,5 +130,25 @@ impl<'a> LineIndex<'a> {
             *last = (offset, column + self.text[from..offset].chars().count());
             Some((line, last.1))
         })
+    }
+}
+
+#[cfg(all(test, feature = "lsp"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn line_starts_that_follow_edits_are_those_of_the_edited_text() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut text = String::new();
+        let mut starts = LineStarts::new(&text);
+        for _ in 0..5000 {
+            let start = random.usize(..=text.len());
+            let range = start..text.len().min(start + random.usize(..5));
+            let typed: String = (0..random.usize(..4)).filter_map(|_| random.choice(['a', '\r', '\n'])).collect();
+            text.replace_range(range.clone(), &typed);
+            starts.replace(&text, range, typed.len());
+            assert_eq!(starts.0, LineStarts::new(&text).0, "{text:?}");
+        }
     }
 }

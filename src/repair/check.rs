@@ -18,6 +18,8 @@ pub(crate) struct Checker<'a> {
     pub(crate) language: &'a Language,
     pub(crate) recogniser: Recogniser,
     pub(crate) deadline: Deadline,
+    /// How often the recogniser has been replaced.
+    pub(crate) generation: usize,
 }
 
 impl<'a> Checker<'a> {
@@ -27,13 +29,14 @@ impl<'a> Checker<'a> {
 
     /// With the recogniser of an earlier checker of this language.
     pub(crate) fn resume(language: &'a Language, recogniser: Recogniser) -> Self {
-        Self { language, recogniser, deadline: Deadline::default() }
+        Self { language, recogniser, deadline: Deadline::default(), generation: 0 }
     }
 
     /// Gets ready for another text. States of earlier texts may mean nothing after this.
     pub(crate) fn begin(&mut self, deadline: Deadline) {
         if self.recogniser.is_full() {
             self.recogniser = Recogniser::new(self.language.grammar().flat());
+            self.generation += 1;
         }
         self.deadline = deadline;
     }

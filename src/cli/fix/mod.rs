@@ -127,7 +127,9 @@ impl Command {
             job.patch_root = Some(root);
         }
         let mut tally = Tally::default();
-        run_in_order(&targets, &job, sources.search.jobs(), |outcome| tally.add(outcome));
+        // Counting the cores reads several files.
+        let threads = if targets.len() > 1 { sources.search.jobs() } else { 1 };
+        run_in_order(&targets, &job, threads, |outcome| tally.add(outcome));
         match format {
             Format::Sarif => output::print_json(&tally.findings.log()),
             Format::Text if targets.is_empty() => {
@@ -192,7 +194,7 @@ fn run_in_order(targets: &[Target], job: &Job<'_>, threads: usize, mut finish: i
     });
 }
 
-pub(super) fn fixer_for<'f, 'a>(fixers: &'f mut Vec<Fixer<'a>>, language: &'a Language) -> &'f mut Fixer<'a> {
+fn fixer_for<'f, 'a>(fixers: &'f mut Vec<Fixer<'a>>, language: &'a Language) -> &'f mut Fixer<'a> {
     if let Some(known) = fixers.iter().position(|fixer| std::ptr::eq(fixer.language(), language)) {
         return &mut fixers[known];
     }

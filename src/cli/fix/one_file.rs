@@ -69,6 +69,7 @@ impl Job<'_> {
     }
 
     fn examine(&self, fixer: &mut Fixer<'_>, text: &str) -> Result<Fix> {
+        fixer.gives_one_text = self.format != Format::Json;
         match self.action {
             Some(_) => fixer.fix(text, &self.options),
             None => Ok(fixer.check_within(text, &self.options)?.map_or(Fix::default(), Fix::unrepaired)),

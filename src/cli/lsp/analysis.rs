@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use super::document::{Document, Kind};
 use crate::base::lines::{LineIndex, line_end};
-use crate::cli::languages::Shared;
 use crate::engine::grammar::tidy;
 use crate::engine::query::{Holes, Sketch};
-use crate::{Answer, Diagnostic, Edit, Engine, Error, Fixer, Grammar, Options, QuickFix};
+use crate::repair::fix::watch::{Findings, Reach};
+use crate::{Answer, Diagnostic, Edit, Engine, Error, Grammar, Options, QuickFix};
 
 /// How many quick fixes an error gets.
 const FIXES: usize = 5;
@@ -24,11 +24,9 @@ pub(super) struct Analysis {
     pub(super) warnings: Vec<Diagnostic>,
     /// The edits that mend every error, if they are safe.
     pub(super) fix_all: Vec<Edit>,
+    /// Whether it was made from the changes alone, and the whole text is still to be looked at.
+    pub(super) is_provisional: bool,
 }
-
-/// Keeps a fixer for each built-in language, since one gets faster with use.
-#[derive(Default)]
-pub(super) struct Analyser(Vec<Fixer<'static>>);
 
 fn options(top: usize, timeout: Duration, cancelled: &Arc<AtomicBool>) -> Options {
     Options {
@@ -40,39 +38,26 @@ fn options(top: usize, timeout: Duration, cancelled: &Arc<AtomicBool>) -> Option
     }
 }
 
-impl Analyser {
-    fn with_fixer<T>(&mut self, language: &Shared, work: impl FnOnce(&mut Fixer<'_>) -> T) -> T {
-        match language {
-            Shared::Builtin(language) => work(crate::cli::fix::fixer_for(&mut self.0, language)),
-            Shared::Own(language) => work(&mut Fixer::new(language)),
-        }
-    }
-
-    /// Gives the document its analysis, unless that is cancelled first. Says whether it has one.
-    pub(super) fn analyse(&mut self, document: &mut Document, cancelled: &Arc<AtomicBool>) -> bool {
-        if document.analysis.is_some() {
+impl Document {
+    /// Gives the document an analysis of this reach, unless that is cancelled first. Says whether it then has one.
+    pub(super) fn analyse(&mut self, reach: Reach, cancelled: &Arc<AtomicBool>) -> bool {
+        if self.analysis.as_ref().is_some_and(|analysis| reach == Reach::Changes || !analysis.is_provisional) {
             return true;
         }
-        let text = &document.text;
+        let (text, mark) = (&self.text, self.mark());
         let unusable = |error: &Error| Analysis {
             warnings: vec![Diagnostic::new(0..0, error.to_string())],
             ..Analysis::default()
         };
-        let analysis = match &document.kind {
+        let analysis = match &self.kind {
             Kind::Source(language) => {
-                // An editor may leave the byte-order mark in the text.
-                let body = text.trim_start_matches('\u{FEFF}');
-                match self.with_fixer(language, |fixer| fixer.fix(body, &options(FIXES, SOURCE_TIMEOUT, cancelled))) {
-                    Ok(fix) => {
-                        let mark = text.len() - body.len();
-                        let fix_all = fix
-                            .results
-                            .first()
-                            .filter(|best| best.safe)
-                            .map_or(Vec::new(), |best| shifted(&best.edits, mark));
-                        let errors = fix.diagnostics.into_iter().map(|error| shifted_diagnostic(error, mark)).collect();
-                        Analysis { errors, warnings: Vec::new(), fix_all }
-                    }
+                match self.watch.fix(language, &text[mark..], reach, &options(FIXES, SOURCE_TIMEOUT, cancelled)) {
+                    Ok(Findings { diagnostics, safe_repair, is_provisional }) => Analysis {
+                        errors: diagnostics.into_iter().map(|error| shifted_diagnostic(error, mark)).collect(),
+                        warnings: Vec::new(),
+                        fix_all: shifted(&safe_repair, mark),
+                        is_provisional,
+                    },
                     Err(error) => unusable(&error),
                 }
             }
@@ -85,14 +70,17 @@ impl Analyser {
             Kind::Unusable(error) => unusable(error),
             Kind::Unknown => Analysis::default(),
         };
-        document.analysis = (!cancelled.load(Ordering::Relaxed)).then_some(analysis);
-        document.analysis.is_some()
+        let is_finished = !cancelled.load(Ordering::Relaxed);
+        if is_finished {
+            self.analysis = Some(analysis);
+        }
+        is_finished
     }
 
     /// What may replace the hole at `offset`, best first. In a .tidy file each answer fills its whole line.
-    pub(super) fn fillings(&self, document: &Document, offset: usize, cancelled: &Arc<AtomicBool>) -> Vec<Edit> {
-        let text = &document.text;
-        match &document.kind {
+    pub(super) fn fillings(&self, offset: usize, cancelled: &Arc<AtomicBool>) -> Vec<Edit> {
+        let text = &self.text;
+        match &self.kind {
             Kind::Source(language) => language.fillings(text, offset, &options(COMPLETIONS, SOURCE_TIMEOUT, cancelled)),
             Kind::Tidy => {
                 let complete = || {
@@ -150,6 +138,7 @@ fn analyse_grammar(
                 errors,
                 warnings: warnings.iter().map(|warning| on_line(warning.line, &warning.message)).collect(),
                 fix_all,
+                is_provisional: false,
             }
         }
     }

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use gen_lsp_types::{Position, PositionEncodingKind, Range, TextDocumentContentChangeEvent as Change};
 
 use super::analysis::Analysis;
-use crate::base::lines::{LineIndex, line_end};
+use crate::base::lines::{LineIndex, LineStarts, line_end};
 use crate::cli::finder::Finder;
 use crate::cli::languages::Shared;
+use crate::repair::fix::watch::Watch;
 use crate::{Error, Language, Result};
 
 /// The scheme under which VS Code opens the cells of a notebook.
@@ -43,10 +44,6 @@ pub(super) struct Positions<'a> {
 }
 
 impl<'a> Positions<'a> {
-    pub(super) fn new(text: &'a str, encoding: PositionEncoding) -> Self {
-        Self { text, lines: LineIndex::new(text), encoding, last: Default::default() }
-    }
-
     fn width(&self, c: char) -> usize {
         match self.encoding {
             PositionEncoding::Utf8 => c.len_utf8(),
@@ -106,16 +103,43 @@ pub(super) enum Kind {
 pub(super) struct Document {
     language_id: String,
     pub(super) version: i32,
+    /// It changes only through [`Self::splice`], which keeps `lines` and `watch` in step.
     pub(super) text: String,
+    lines: LineStarts,
+    /// Of the text after any byte-order mark.
+    pub(super) watch: Watch,
     pub(super) kind: Kind,
     /// Of the present text, once it has been made.
     pub(super) analysis: Option<Analysis>,
-    pub(super) is_published: bool,
+    /// The diagnostics that the client has been sent for this version.
+    pub(super) published: Option<Vec<gen_lsp_types::Diagnostic>>,
+    /// Whether they are those of `analysis`, and that is final.
+    pub(super) is_settled: bool,
 }
 
 impl Document {
     pub(super) fn new(language_id: String, version: i32, text: String) -> Self {
-        Self { language_id, version, text, kind: Kind::Unknown, analysis: None, is_published: false }
+        let (lines, watch) = (LineStarts::new(&text), Watch::default());
+        Self {
+            language_id,
+            version,
+            text,
+            lines,
+            watch,
+            kind: Kind::Unknown,
+            analysis: None,
+            published: None,
+            is_settled: false,
+        }
+    }
+
+    pub(super) fn positions(&self, encoding: PositionEncoding) -> Positions<'_> {
+        Positions { text: &self.text, lines: self.lines.index(&self.text), encoding, last: Default::default() }
+    }
+
+    /// The length of the byte-order mark that an editor may leave in the text.
+    pub(super) fn mark(&self) -> usize {
+        self.text.len() - self.text.trim_start_matches('\u{FEFF}').len()
     }
 
     /// Finds what the document is, by its path and by the editor's name for its language.
@@ -123,7 +147,7 @@ impl Document {
         let is = |name: &str| {
             uri.rsplit_once('.').is_some_and(|(_, extension)| extension == name) || self.language_id == name
         };
-        self.kind = if is("tidy") {
+        let kind = if is("tidy") {
             Kind::Tidy
         } else if let Some(format) = ["lark", "g4"].into_iter().find(|format| is(format)) {
             Kind::Grammar(path_of(uri).unwrap_or_else(|| "untitled".into()).with_extension(format))
@@ -134,8 +158,18 @@ impl Document {
                 Err(error) => Kind::Unusable(error),
             }
         };
+        if !matches!((&self.kind, &kind), (Kind::Source(old), Kind::Source(new)) if std::ptr::eq::<Language>(&**old, &**new))
+        {
+            self.watch = Watch::default();
+        }
+        self.kind = kind;
+        self.outdate();
+    }
+
+    fn outdate(&mut self) {
         self.analysis = None;
-        self.is_published = false;
+        self.published = None;
+        self.is_settled = false;
     }
 
     fn language(&self, uri: &str, finder: &mut Finder) -> Result<Option<Shared>> {
@@ -165,25 +199,47 @@ impl Document {
         for change in changes {
             match change {
                 Change::TextDocumentContentChangePartial(part) => self.replace(part.range, &part.text, encoding),
-                Change::TextDocumentContentChangeWholeDocument(whole) => self.text.clone_from(&whole.text),
+                Change::TextDocumentContentChangeWholeDocument(whole) => self.replace_whole(&whole.text),
             }
         }
         self.version = version;
-        self.analysis = None;
-        self.is_published = false;
+        self.outdate();
     }
 
     fn replace(&mut self, range: Range, text: &str, encoding: PositionEncoding) {
         // An editor can change half of a surrogate pair. A stand-in for each half keeps the columns the same as its.
         for position in [range.start, range.end] {
-            if let Some(character) = Positions::new(&self.text, encoding).halved_character(position) {
-                self.text.replace_range(character, "\u{FFFD}\u{FFFD}");
+            if let Some(character) = self.positions(encoding).halved_character(position) {
+                self.splice(character, "\u{FFFD}\u{FFFD}");
             }
         }
-        let positions = Positions::new(&self.text, encoding);
+        let positions = self.positions(encoding);
         let [start, end] = [range.start, range.end].map(|position| positions.offset(position));
-        self.text.replace_range(start.min(end)..start.max(end), text);
+        self.splice(start.min(end)..start.max(end), text);
     }
+
+    /// Some clients send the whole text for each keystroke.
+    fn replace_whole(&mut self, text: &str) {
+        let start = shared_length(self.text.chars(), text.chars());
+        let tail = shared_length(self.text[start..].chars().rev(), text[start..].chars().rev());
+        self.splice(start..self.text.len() - tail, &text[start..text.len() - tail]);
+    }
+
+    fn splice(&mut self, range: std::ops::Range<usize>, text: &str) {
+        let mark = self.mark();
+        self.text.replace_range(range.clone(), text);
+        self.lines.replace(&self.text, range.clone(), text.len());
+        if range.start >= mark && self.mark() == mark {
+            self.watch.replace(range.start - mark..range.end - mark, text.len());
+        } else {
+            self.watch = Watch::default();
+        }
+    }
+}
+
+/// The bytes of the characters with which both begin.
+fn shared_length(old: impl Iterator<Item = char>, new: impl Iterator<Item = char>) -> usize {
+    old.zip(new).take_while(|(old, new)| old == new).map(|(old, _)| old.len_utf8()).sum()
 }
 
 /// By RFC 8089, a local file is `file:///p`, `file://localhost/p` or `file:/p`.

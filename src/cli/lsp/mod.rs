@@ -10,7 +10,8 @@ mod requests;
 mod transport;
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::mpsc::Receiver;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::Duration;
 
 use gen_lsp_types::{
     ApplyWorkspaceEditParams, Diagnostic, DidChangeTextDocumentParams, DidOpenTextDocumentParams, ExecuteCommandParams,
@@ -23,10 +24,13 @@ use super::finder::Finder;
 use super::output;
 use super::report::Exit;
 use crate::Result;
-use analysis::Analyser;
+use crate::repair::fix::watch::Reach;
 use capabilities::Client;
 use document::Document;
 use transport::{Running, Work, send, to_json, uri_of};
+
+/// After so long without a message, a text whose changes alone were looked at is looked at whole.
+const PAUSE: Duration = Duration::from_millis(400);
 
 /// Why a message cannot be served.
 type Refusal = (ErrorCode, String);
@@ -51,7 +55,6 @@ struct Server {
     /// How many requests the server has sent.
     requests_sent: i32,
     documents: BTreeMap<String, Document>,
-    analyser: Analyser,
     incoming: Receiver<Message>,
     waiting: VecDeque<Message>,
     running: Running,
@@ -69,7 +72,6 @@ impl Lsp {
             client: Client::of(&Value::Null),
             requests_sent: 0,
             documents: BTreeMap::new(),
-            analyser: Analyser::default(),
             incoming: transport::listen(running.clone()),
             waiting: VecDeque::new(),
             running,
@@ -91,7 +93,8 @@ impl Server {
     /// Publishes diagnostics until a message comes. `None` when the client has gone.
     fn next_message(&mut self) -> Option<Message> {
         loop {
-            let stale = self.documents.iter().find(|(_, document)| !document.is_published).map(|(uri, _)| uri.clone());
+            let unsettled = self.documents.iter().filter(|(_, document)| !document.is_settled);
+            let stale = unsettled.min_by_key(|(_, document)| document.published.is_some()).map(|(uri, _)| uri.clone());
             let cancelled = self.running.begin(Work { uri: stale.clone(), request: None });
             self.waiting.extend(self.incoming.try_iter());
             if let Some(message) = self.waiting.pop_front() {
@@ -102,9 +105,19 @@ impl Server {
             else {
                 return self.incoming.recv().ok();
             };
-            if self.analyser.analyse(document, &cancelled) {
-                document.is_published = true;
-                publish(&uri, Some(document.version), requests::diagnostics(document, self.client.encoding));
+            let reach = if document.published.is_none() { Reach::Changes } else { Reach::Whole };
+            if reach == Reach::Whole {
+                match self.incoming.recv_timeout(PAUSE) {
+                    Err(RecvTimeoutError::Timeout) => {}
+                    message => return message.ok(),
+                }
+            }
+            if document.analyse(reach, &cancelled) {
+                document.is_settled = document.analysis.as_ref().is_some_and(|analysis| !analysis.is_provisional);
+                let diagnostics = requests::diagnostics(document, self.client.encoding);
+                if document.published.as_ref() != Some(&diagnostics) {
+                    publish(&uri, Some(document.version), document.published.insert(diagnostics).clone());
+                }
             }
         }
     }

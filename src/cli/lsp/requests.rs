@@ -16,6 +16,7 @@ use super::capabilities::Client;
 use super::document::{Document, PositionEncoding, Positions};
 use super::transport::to_json;
 use crate::base::lines::{line_end, line_start};
+use crate::repair::fix::watch::Reach;
 use crate::{Diagnostic, Edit};
 
 pub(super) const QUICK_FIX: &str = "quickfix";
@@ -70,7 +71,7 @@ fn diagnostic(
 
 pub(super) fn diagnostics(document: &Document, encoding: PositionEncoding) -> Vec<lsp::Diagnostic> {
     let Some(analysis) = &document.analysis else { return Vec::new() };
-    let positions = Positions::new(&document.text, encoding);
+    let positions = document.positions(encoding);
     let errors = analysis.errors.iter().map(|error| (error, DiagnosticSeverity::Error));
     let warnings = analysis.warnings.iter().map(|warning| (warning, DiagnosticSeverity::Warning));
     let shown = errors.chain(warnings).take(DIAGNOSTIC_LIMIT);
@@ -119,9 +120,11 @@ impl Server {
         cancelled: &Arc<AtomicBool>,
     ) -> Option<Vec<CodeActionResponse>> {
         let document = self.documents.get_mut(params.text_document.uri.as_ref())?;
-        self.analyser.analyse(document, cancelled);
+        // Editors ask for every kind of action at each keystroke, and for fix-all alone when they save.
+        let wants_fix_all = params.context.only.is_some() && params.context.wants(FIX_ALL);
+        document.analyse(if wants_fix_all { Reach::Whole } else { Reach::Changes }, cancelled);
         let Document { text, version, analysis: Some(analysis), .. } = &*document else { return None };
-        let positions = Positions::new(text, self.client.encoding);
+        let positions = document.positions(self.client.encoding);
         let action = |title: &str, kind: &'static str, edits: &[Edit]| {
             let edits = edits.iter().map(|edit| text_edit(&positions, edit)).collect();
             CodeAction {
@@ -156,7 +159,7 @@ impl Server {
         cancelled: &Arc<AtomicBool>,
     ) -> Option<CompletionList> {
         let document = self.documents.get(params.text_document.uri.as_ref())?;
-        let positions = Positions::new(&document.text, self.client.encoding);
+        let positions = document.positions(self.client.encoding);
         let item = |(rank, edit): (usize, &Edit)| CompletionItem {
             label: edit.text.clone(),
             detail: Some(if edit.placeholder { "placeholder" } else { "gramend" }.to_owned()),
@@ -166,7 +169,7 @@ impl Server {
             text_edit: Some(CompletionItemTextEdit::TextEdit(text_edit(&positions, edit))),
             ..Default::default()
         };
-        let fillings = self.analyser.fillings(document, positions.offset(params.position), cancelled);
+        let fillings = document.fillings(positions.offset(params.position), cancelled);
         Some(CompletionList {
             is_incomplete: true,
             items: fillings.iter().enumerate().map(item).collect(),

@@ -13,18 +13,22 @@ mod far_brackets;
 #[cfg(feature = "cli")]
 pub(crate) mod lessons;
 mod long_strings;
+#[cfg(feature = "lsp")]
+mod outline;
 #[cfg(feature = "cli")]
 pub(crate) mod snippets;
 mod suggestions;
 mod survey;
 mod versions;
+#[cfg(feature = "lsp")]
+pub(crate) mod watch;
 
 use crate::base::deadline::OutOfTime;
 use crate::base::edit::{Edited, put_in_order};
 use crate::repair::check::Checker;
 use crate::repair::model::RepairModel;
 use crate::repair::propose::{Baseline, Search, habits};
-use crate::repair::source::lexer::Scan;
+use crate::repair::source::lexer::{Ending, Scan};
 use crate::repair::{impostor, parts};
 use crate::{Edit, Error, Language, Options, Result};
 pub use causes::{Diagnostic, QuickFix};
@@ -76,6 +80,8 @@ pub struct Fixer<'a> {
     checker: Checker<'a>,
     model: Option<&'a RepairModel>,
     pub(crate) strategy: Strategy,
+    /// Whether `top` counts only the quick fixes of each error. Every whole text costs another pass over the file.
+    pub(crate) gives_one_text: bool,
     /// How many distinct repairs were listed for the last text.
     pub(crate) listed: usize,
 }
@@ -94,7 +100,7 @@ impl Language {
     /// the first suggestion of [`Self::fix`], at a third of the cost. It suits only a language without habits.
     #[cfg(feature = "python")]
     pub(crate) fn mended_unchecked(&self, text: &str) -> Option<String> {
-        let scan = (text.len() <= SIZE_LIMIT).then(|| self.lexer.scan(text, super::source::lexer::Ending::Closed))?;
+        let scan = (text.len() <= SIZE_LIMIT).then(|| self.lexer.scan(text, Ending::Closed))?;
         let flaws = super::check::sure_flaws(self, text, &scan);
         let is_mended = !flaws.is_empty() && impostor::identify(self, text, &scan, None).is_none();
         is_mended.then(|| crate::base::edit::apply(text, &flaws))
@@ -112,10 +118,10 @@ impl<'a> Fixer<'a> {
     }
 
     pub(crate) fn with_checker(checker: Checker<'a>, model: Option<&'a RepairModel>) -> Self {
-        Self { checker, model, strategy: Strategy::default(), listed: 0 }
+        Self { checker, model, strategy: Strategy::default(), gives_one_text: false, listed: 0 }
     }
 
-    #[cfg(feature = "python")]
+    #[cfg(any(feature = "python", feature = "lsp"))]
     pub(crate) fn into_checker(self) -> Checker<'a> {
         self.checker
     }
@@ -213,12 +219,11 @@ impl<'a> Fixer<'a> {
     fn fix_text(&mut self, text: &str, options: &Options) -> Result<Fix> {
         let language = self.language();
         let scan = self.checker.scan_whole(text);
-        if scan.flaws.is_empty() || scan.refusal.is_some() {
-            match explain::first_error(&mut self.checker, text, &scan).map_err(unchecked)? {
-                None => return Ok(versions::too_new(language, text).map_or(Fix::default(), Fix::unrepaired)),
-                Some(refusal) if scan.refusal.is_some() => return Ok(Fix::unrepaired(refusal)),
-                Some(_) => {}
-            }
+        if let Some((offset, limit)) = scan.refusal {
+            return Ok(Fix::unrepaired(Diagnostic::new(offset..offset, limit)));
+        }
+        if scan.flaws.is_empty() && self.checker.first_error(&scan, Ending::Closed).map_err(unchecked)?.is_none() {
+            return Ok(versions::too_new(language, text).map_or(Fix::default(), Fix::unrepaired));
         }
         if let Some(impostor) = self.impostor(text, &scan) {
             return Ok(Fix::unrepaired(impostor));
@@ -232,8 +237,8 @@ impl<'a> Fixer<'a> {
         match unrepaired {
             Some(error) => fix.diagnostics.push(error.moved(|offset| settled.original_offset(offset))),
             None => {
-                fix.results =
-                    suggestions::best(&mut self.checker, self.model, text, &settled, &sites, options.top, &deadline)
+                let top = if self.gives_one_text { 1 } else { options.top };
+                fix.results = suggestions::best(&mut self.checker, self.model, text, &settled, &sites, top, &deadline)
             }
         }
         suggestions::judge(&mut self.checker, text, &tokens, &mut fix);

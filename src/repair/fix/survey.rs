@@ -255,6 +255,10 @@ impl<'s, 'a> Surveyor<'s, 'a> {
     pub(super) fn survey(mut self, scan: Scan, mends_long_strings: bool) -> Result<Survey> {
         let end = self.text.len();
         self.ends = scan.tokens.iter().filter(|token| !token.is_layout()).map(|token| token.end()).collect();
+        if self.checker.language.manifest.layout.is_none() {
+            // Without layout there is no other reading.
+            self.tokens.clone_from(&scan.tokens);
+        }
         let mut next = Fault::find(self.checker, Excerpt::default().extended(self.text, end), Ending::Closed, scan, 0);
         let mut doubtful = 0;
         let (fault, reason) = loop {
@@ -353,9 +357,6 @@ impl<'s, 'a> Surveyor<'s, 'a> {
         let language = self.checker.language;
         if !language.indents_by_brackets() {
             return Ok(None);
-        }
-        if self.tokens.is_empty() {
-            self.tokens = fullest_reading(self.checker, self.text);
         }
         let earliest = self.survey.sites.last().map_or(0, |site| site.explanation.end);
         let guesses = match comments::opening(language, self.text, fault.place()) {
