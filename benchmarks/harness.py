@@ -1,5 +1,6 @@
 """Running and timing gramend, for the benchmarks beside this file. $GRAMEND names the binary."""
 
+import ast
 import json
 import os
 import subprocess
@@ -41,3 +42,18 @@ def least_ms(work: Callable[..., object], *arguments: object, runs: int = 3) -> 
 
 def library_files() -> list[Path]:
     return sorted(file for file in LIBRARY.rglob("*.py") if "site-packages" not in file.parts)
+
+
+def long_file(lines: int) -> list[str]:
+    """Whole statements of the standard library, up to exactly this many lines."""
+    taken: list[str] = []
+    for file in sorted(LIBRARY.glob("[a-z]*.py")):
+        source = file.read_text(encoding="utf-8")
+        own, start = source.split("\n"), 0
+        for statement in ast.parse(source).body:
+            end = statement.end_lineno or start
+            taken += own[start:end] if len(taken) + end - start <= lines else []
+            start = end
+        if len(taken) >= lines:
+            break
+    return taken + [""] * (lines - len(taken))

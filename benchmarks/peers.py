@@ -1,6 +1,6 @@
 """gramend beside its peers, on the same inputs in the same run. peers.sh installs them and calls this.
 
-usage: peers.py CORPUS [json|json_speed|lines|library|start|earley|cpct]...
+usage: peers.py CORPUS [json|json_speed|lines|library|earley|cpct]...
 """
 
 import ast
@@ -165,19 +165,6 @@ def library() -> None:
     )
 
 
-def start() -> None:
-    times: dict[str, list[float]] = {"gramend fix": [], "python3 -I -S": []}
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "snippet.py")
-        for case in pairs("python-errors/dev.jsonl")[:300]:
-            file.write_bytes(case["broken"].encode())
-            # CPython refuses every one of these files before it runs any of it.
-            if cpython_line(file.read_bytes()) is not None:
-                times["gramend fix"].append(least_ms(output, [GRAMEND, "fix", file], runs=1))
-                times["python3 -I -S"].append(least_ms(output, [sys.executable, "-I", "-S", file], runs=1))
-    print(", ".join(f"{name}: mean {statistics.mean(each):.2f} ms" for name, each in times.items()))
-
-
 def earley() -> None:
     rules = 'start: e\ne: e "+" e | "x"\n%ignore " "\n'
     parser = lark.Lark(rules, parser="earley", lexer="basic", ambiguity="forest")
@@ -232,7 +219,6 @@ SECTIONS = {
     "json_speed": json_speed,
     "lines": lines,
     "library": library,
-    "start": start,
     "earley": earley,
     "cpct": cpct,
 }

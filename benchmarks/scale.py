@@ -1,37 +1,19 @@
-"""How gramend scales: long files, an editor's edits, and a second core.
+"""How gramend scales: long files, and a second core.
 
 usage: python3 benchmarks/scale.py
 """
 
 import ast
-import json
 import os
 import random
 import re
 import statistics
-import subprocess
 import tempfile
-import time
 from pathlib import Path
 
-from harness import GRAMEND, LIBRARY, ROOT, Record, least_ms, output
+from harness import GRAMEND, ROOT, least_ms, long_file, output
 
 TRIALS = 9
-
-
-def long_file(lines: int) -> list[str]:
-    """Whole statements of the standard library, up to exactly this many lines."""
-    taken: list[str] = []
-    for file in sorted(LIBRARY.glob("[a-z]*.py")):
-        source = file.read_text(encoding="utf-8")
-        own, start = source.split("\n"), 0
-        for statement in ast.parse(source).body:
-            end = statement.end_lineno or start
-            taken += own[start:end] if len(taken) + end - start <= lines else []
-            start = end
-        if len(taken) >= lines:
-            break
-    return taken + [""] * (lines - len(taken))
 
 
 def calls(lines: list[str]) -> list[int]:
@@ -67,35 +49,6 @@ def one_error(folder: Path) -> None:
         )
 
 
-def editor() -> None:
-    lines, times, uri = long_file(2_000), [], "untitled:long"
-    with subprocess.Popen([GRAMEND, "lsp"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
-
-        def exchange(message: Record) -> Record:
-            assert server.stdin and server.stdout
-            body = json.dumps({"jsonrpc": "2.0", **message}).encode()
-            server.stdin.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
-            server.stdin.flush()
-            length = int(server.stdout.readline().split()[1])
-            return dict(json.loads(server.stdout.read(length + 2)))
-
-        exchange({"id": 1, "method": "initialize", "params": {}})
-        document = {"uri": uri, "languageId": "python", "version": 1, "text": "\n".join(lines)}
-        exchange({"method": "textDocument/didOpen", "params": {"textDocument": document}})
-        for line in calls(lines):
-            for text, errors in ((lines[line][:-1], 1), (lines[line], 0)):
-                whole_line = {"start": {"line": line, "character": 0}, "end": {"line": line, "character": 10_000}}
-                params = {
-                    "textDocument": {"uri": uri, "version": 2},
-                    "contentChanges": [{"range": whole_line, "text": text}],
-                }
-                began = time.perf_counter()
-                published = exchange({"method": "textDocument/didChange", "params": params})
-                times += [1000 * (time.perf_counter() - began)] * errors
-                assert len(published["params"]["diagnostics"]) == errors
-    print(f"2000 lines, edit to diagnostic: median {statistics.median(times):.1f} ms, most {max(times):.1f} ms")
-
-
 def two_jobs(folder: Path) -> None:
     lines, broken = long_file(5_000), folder / "many"
     broken.mkdir()
@@ -119,5 +72,4 @@ if __name__ == "__main__":
     output([ROOT / "scripts/install-tools.sh", "--apt", "time"] if not os.path.exists("/usr/bin/time") else ["true"])
     with tempfile.TemporaryDirectory() as scratch:
         one_error(Path(scratch))
-        editor()
         two_jobs(Path(scratch))
