@@ -8,6 +8,7 @@ so their repair is the text of their tree: without the tokens that they skipped,
 
 import base64
 import gzip
+import json
 import random
 import re
 import statistics
@@ -55,7 +56,8 @@ def slips(corpus: Path, language: str) -> list[Slip]:
     """Java's are those that javac refuses, so that no contestant chooses them. The others' are gramend's choice."""
     data = (corpus / SOURCES[language]).read_bytes()
     rows = records((gzip.decompress(data) if SOURCES[language].endswith(".gz") else data).decode())
-    texts = [text for row in rows if len(text := row.get("text") or row["fixed"]) < LONGEST]
+    valid = [json.dumps(row, indent=2) if language == "json" else row.get("text") or row["fixed"] for row in rows]
+    texts = [text for text in valid if len(text) < LONGEST]
     rng = random.Random(1)
     made = []
     for original in rng.choices(texts, k=4 * SLIPS):

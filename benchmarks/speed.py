@@ -127,6 +127,7 @@ def check(folders: list[str], scratch: Path) -> None:
     ruff_ms = least_ms(output, ["env", "RAYON_NUM_THREADS=1", *RUFF, library])
     ruff_rate = sum(path.stat().st_size for path in library.rglob("*.py")) / ruff_ms / 1000
     print(f"ruff on the standard library: {ruff_rate:.0f} MB a second")
+    show("check on it", *(least_ms(output, [build, "check", "--jobs", 1, library]) for build in BUILDS))
     for language, folder in [("python", str(library)), *(folder.split("=", 1) for folder in folders)]:
         command = [GRAMEND, "check", "--lang", language, "--jobs", 1, folder]
         reports = records(output([*command, "--format", "json"]))
