@@ -18,25 +18,26 @@ pub(crate) struct Checker<'a> {
     pub(crate) language: &'a Language,
     pub(crate) recogniser: Recogniser,
     pub(crate) deadline: Deadline,
-    /// How often the recogniser has been replaced.
-    pub(crate) generation: usize,
+    /// Whether the recogniser that it began with has been replaced.
+    pub(crate) is_renewed: bool,
 }
 
 impl<'a> Checker<'a> {
     pub(crate) fn new(language: &'a Language) -> Self {
-        Self::resume(language, Recogniser::new(language.grammar().flat()))
+        Self::resume(language, None)
     }
 
-    /// With the recogniser of an earlier checker of this language.
-    pub(crate) fn resume(language: &'a Language, recogniser: Recogniser) -> Self {
-        Self { language, recogniser, deadline: Deadline::default(), generation: 0 }
+    /// With the recogniser of an earlier checker of this language, if there was one.
+    pub(crate) fn resume(language: &'a Language, earlier: Option<Recogniser>) -> Self {
+        let recogniser = earlier.unwrap_or_else(|| Recogniser::new(language.grammar().flat()));
+        Self { language, recogniser, deadline: Deadline::default(), is_renewed: false }
     }
 
     /// Gets ready for another text. States of earlier texts may mean nothing after this.
     pub(crate) fn begin(&mut self, deadline: Deadline) {
         if self.recogniser.is_full() {
             self.recogniser = Recogniser::new(self.language.grammar().flat());
-            self.generation += 1;
+            self.is_renewed = true;
         }
         self.deadline = deadline;
     }

@@ -43,8 +43,7 @@ impl NativeLanguage {
     ) -> PyResult<T> {
         let language = &*self.language;
         let recogniser = self.idle().pop();
-        let checker = recogniser.map_or_else(|| Checker::new(language), |idle| Checker::resume(language, idle));
-        let mut fixer = Fixer::with_checker(checker, language.model.as_deref());
+        let mut fixer = Fixer::with_checker(Checker::resume(language, recogniser), language.model.as_deref());
         let outcome = detached(py, options, |options| work(&mut fixer, options));
         self.idle().push(fixer.into_checker().recogniser);
         outcome

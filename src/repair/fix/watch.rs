@@ -51,21 +51,18 @@ impl Watch {
     }
 
     pub(crate) fn fix(&mut self, language: &Language, text: &str, reach: Reach, options: &Options) -> Result<Findings> {
-        let mut fixer = Fixer::with_checker(self.checker(language), language.model.as_deref());
+        let checker = Checker::resume(language, self.recogniser.take());
+        let mut fixer = Fixer::with_checker(checker, language.model.as_deref());
         fixer.gives_one_text = true;
         let quick = if reach == Reach::Changes { self.fix_changes(&mut fixer, text, options) } else { None };
         let findings = quick.map_or_else(|| self.fix_whole(&mut fixer, text, options), Ok);
         let checker = fixer.into_checker();
-        if checker.generation == 0 {
-            self.recogniser = Some(checker.recogniser);
-        } else {
+        if checker.is_renewed {
             self.outline = None;
+        } else {
+            self.recogniser = Some(checker.recogniser);
         }
         findings
-    }
-
-    fn checker<'a>(&mut self, language: &'a Language) -> Checker<'a> {
-        self.recogniser.take().map_or_else(|| Checker::new(language), |known| Checker::resume(language, known))
     }
 
     fn fix_changes(&mut self, fixer: &mut Fixer<'_>, text: &str, options: &Options) -> Option<Findings> {
@@ -79,7 +76,7 @@ impl Watch {
         let fix = fix.ok()?;
         let is_valid = fix.diagnostics.is_empty();
         let repair = if is_valid { &[][..] } else { &fix.results.first()?.edits };
-        if fixer.checker.generation > 0 || !short.holds_after(&mut fixer.checker, repair) {
+        if fixer.checker.is_renewed || !short.holds_after(&mut fixer.checker, repair) {
             return None;
         }
         if is_valid {

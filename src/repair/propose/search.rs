@@ -19,8 +19,8 @@ use crate::{Engine, Grammar, Language, Options};
 
 /// Lattice costs count thirds of a nat, so a window's repair may cost up to 84 nats.
 const STEPS_PER_NAT: f32 = 3.0;
-/// Scripts that cost this much more than the cheapest are not listed. On the training pairs a wider beam changes no first
-/// suggestion, and a narrow one makes a low budget, and so a small grammar.
+/// Scripts that cost this much more than the cheapest are not listed. On training data a wider beam gains at most 0.3
+/// points of first suggestions, and a narrow one makes a low budget, and so a small grammar.
 const BEAM: u32 = 24;
 /// Up to the default number of suggestions, the list is the same, so the one that is written is the one that was shown.
 /// Whoever asks for more gets this beam. So does a language without learned costs, where the right script may be dear.
